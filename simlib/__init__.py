@@ -16,12 +16,12 @@ Examples
 """
 
 from simlib import queueing, randomness, stats, supply
-from simlib.classroom.animation import animate
-from simlib.classroom.charts import chart, plot_intervals
 from simlib.classroom.exercises import check
-from simlib.classroom.input_plots import plot_fit, plot_observations
 from simlib.classroom.sliders import explore
 from simlib.comparison import Comparison, compare
+from simlib.drawing.animation import animate
+from simlib.drawing.charts import chart, plot_intervals
+from simlib.drawing.input_plots import plot_fit, plot_observations
 from simlib.engine.monitors import Tally, TimeWeighted
 from simlib.engine.process import Interrupt
 from simlib.engine.resource import Resource
@@ -29,8 +29,6 @@ from simlib.engine.simulation import Simulation
 from simlib.errors import DeadlockError, ModelError
 from simlib.network.description import Network, flow_line
 from simlib.network.results import Solution
-from simlib.network.run import Run
-from simlib.network.simulate import simulate
 from simlib.network.station import Breakdowns, Breaks, Station
 from simlib.queueing.solve import solve
 from simlib.randomness.continuous import (
@@ -53,6 +51,8 @@ from simlib.randomness.exponential_family import (
 from simlib.randomness.generators import LCG, LawKelton, ParkMiller, StreamOverlapWarning
 from simlib.randomness.streams import named_stream
 from simlib.reading.observations import read_observations
+from simlib.simulator.run import Run
+from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, interval_from_summary
 from simlib.stats.replications import replicate, replicate_until
 from simlib.stats.warmup import batch_means, mser5, replication_deletion, welch

@@ -1,6 +1,6 @@
 """`python -m simlib lab` does the same as `simlib lab`."""
 
-from simlib.classroom.launcher import main
+from simlib.cli.launcher import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

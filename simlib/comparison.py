@@ -1,6 +1,5 @@
 """Theory beside simulation, measure by measure."""
 
-import html
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -10,21 +9,18 @@ import pandas as pd
 
 from simlib.errors import whole
 from simlib.network.description import Network
-from simlib.network.results import CLASS_MEASURES, Result, Solution, _digits, as_plain_html
-from simlib.network.run import Run
-from simlib.network.simulate import simulate
-from simlib.queueing.product_form import visitors
+from simlib.network.results import CLASS_MEASURES, Report, Result, Solution
 from simlib.queueing.solve import solve
 from simlib.randomness.distribution import Floats
+from simlib.simulator.run import Run
+from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import checked_level, confidence_interval
 from simlib.stats.replications import replicate
-
-__all__ = ["Comparison", "compare"]
 
 WHOLE_NETWORK = "(network)"
 
 
-class Comparison:
+class Comparison(Report):
     """What `compare` found. It shows as a table, and `plot()` draws it.
 
     Attributes
@@ -90,25 +86,15 @@ class Comparison:
 
     def plot(self, measure: str | None = None) -> Any:
         """Draw theory against the intervals: all in percentages, or one measure in its units."""
-        from simlib.classroom.comparison_plots import plot_comparison
+        from simlib.drawing.comparison_plots import plot_comparison
 
         return plot_comparison(self.table, self.level, measure)
 
-    def _heading(self) -> str:
+    def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
         intervals = f"{100 * self.level:.4g}% intervals from {len(self.runs)} replications"
-        return f"{self.theory._title()}, beside {intervals}"
-
-    def _shown(self) -> pd.DataFrame:
         percent = self.table["difference_percent"].round(1) + 0.0
-        return self.table.assign(difference_percent=percent).rename_axis([None, None])
-
-    def __repr__(self) -> str:
-        return f"{self._heading()}\n{self.summary}\n{self._shown().to_string(float_format=_digits)}"
-
-    def _repr_html_(self) -> str:
-        table = self._shown().to_html(float_format=_digits, border=0)
-        heading = html.escape(self._heading())
-        return as_plain_html(f"<p><b>{heading}</b><br>{self.summary}</p>{table}")
+        table = self.table.assign(difference_percent=percent).rename_axis([None, None])
+        return [f"{self.theory.title}, beside {intervals}", self.summary], [table]
 
 
 def compare(
@@ -160,9 +146,9 @@ def _measures(result: Result) -> Iterator[tuple[tuple[str, str], float]]:
     for measure in totals:
         yield (WHOLE_NETWORK, measure), getattr(result, measure)
     for job_class, row in result.classes.to_dict("index").items():
-        if len(network.classes) > 1 and network._populations.get(job_class) != 0:
+        if len(network.classes) > 1 and network.plan.populations.get(job_class) != 0:
             yield from (((f"(class {job_class})", measure), row[measure]) for measure in totals)
-    seen = visitors(network)
+    seen = network.plan.visitors
     for name, row in result.stations.to_dict("index").items():
         is_delay = network.stations[name].is_delay
         for measure in row if seen[name] else ():

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from simlib.errors import ModelError, non_negative, positive, shown, suggestion
 from simlib.network.description import Network
 from simlib.network.station import Station
-from simlib.queueing.single_queues import require_stable
+from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.discrete import Deterministic, Discrete
 from simlib.randomness.distribution import Distribution
 from simlib.randomness.exponential_family import Hyperexponential, from_moments

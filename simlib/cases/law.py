@@ -8,11 +8,11 @@ import numpy as np
 
 from simlib.errors import whole
 from simlib.network.description import Network
-from simlib.network.simulate import simulate
 from simlib.network.station import Breakdowns, Station
 from simlib.randomness.continuous import Uniform
 from simlib.randomness.distribution import Floats
 from simlib.randomness.exponential_family import Exponential
+from simlib.simulator.simulate import simulate
 from simlib.stats.replications import replicate
 
 __all__ = ["factory", "hourly_output"]

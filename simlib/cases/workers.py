@@ -21,8 +21,8 @@ import pandas as pd
 
 from simlib.cases.worker_simulation import simulate_line
 from simlib.errors import ModelError, finite_array, positive, replaced, shown, whole
-from simlib.queueing.decisions import DecisionProcess
-from simlib.queueing.markov import MarkovChain
+from simlib.queueing.chains.decisions import DecisionProcess
+from simlib.queueing.chains.markov import MarkovChain
 
 __all__ = ["Line", "bucket_brigade", "fixed_split"]
 

@@ -14,8 +14,6 @@ from simlib.errors import ModelError, shown
 from simlib.network.results import as_plain_html
 from simlib.stats.intervals import ConfidenceInterval
 
-__all__ = ["check"]
-
 _LOOKS = {"correct": ("✓", "#009E73"), "wrong": ("✗", "#D55E00"), "unanswered": ("…", "#888888")}
 
 

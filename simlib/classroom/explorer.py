@@ -7,16 +7,13 @@ So this renders a PNG into an Image widget, and offers the same PNG to static vi
 import base64
 import html
 import inspect
-import sys
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets
-from matplotlib.figure import Figure
 
-from simlib.classroom import figures
-from simlib.classroom.charts import chart, collected_figures
 from simlib.classroom.controls import control
+from simlib.drawing.capture import picture_of
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.results import as_plain_html
 
@@ -58,7 +55,7 @@ class Explorer(ipywidgets.VBox):
 
     def _redraw(self, change: Any = None) -> None:
         try:
-            self.picture.value = self._render()
+            self.picture.value = picture_of(self._draw, self._canvas_name, self._values())
         except ModelError as error:
             self._say(f"No picture for these settings: {error}.")
         except BaseException as error:
@@ -73,31 +70,6 @@ class Explorer(ipywidgets.VBox):
         # Hidden, not removed: the page must not jump while a slider is being tried out.
         self.picture.layout.visibility = "hidden" if problem else "visible"
 
-    def _render(self) -> bytes:
-        made: list[Figure] = []
-        open_before, token = _pyplot_figures(), collected_figures.set(made)
-        try:
-            returned = self._draw(**self._canvas(), **self._values())
-            made += [sys.modules[_PYPLOT].figure(n) for n in _pyplot_figures() - open_before]
-            owner = returned if isinstance(returned, Figure) else getattr(returned, "figure", None)
-            if not isinstance(owner, Figure) and len(made) != 1:
-                raise TypeError(f"it must draw one figure with sl.chart(...), but drew {len(made)}")
-            return figures.as_png(owner if isinstance(owner, Figure) else made[0])
-        finally:
-            collected_figures.reset(token)
-            for number in _pyplot_figures() - open_before:
-                sys.modules[_PYPLOT].close(number)
-
-    def _canvas(self) -> dict[str, Any]:
-        if self._canvas_name is None:
-            return {}
-        ax = chart()
-        if self._canvas_name in ("ax", "axes"):
-            return {self._canvas_name: ax}
-        figure = ax.figure
-        ax.remove()
-        return {self._canvas_name: figure}
-
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         bundle = super()._repr_mimebundle_(**options)
         bundle["text/plain"] = repr(self)
@@ -108,14 +80,6 @@ class Explorer(ipywidgets.VBox):
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self._values().items())
         return f"<Sliders at {settings}> {self.problem}".strip()
-
-
-_PYPLOT = "matplotlib.pyplot"
-
-
-def _pyplot_figures() -> set[int]:
-    """The figures that pyplot holds open, for drawing functions that use it."""
-    return set(sys.modules[_PYPLOT].get_fignums()) if _PYPLOT in sys.modules else set()
 
 
 def _read_signature(draw: Any, specs: dict[str, Any]) -> tuple[dict[str, Any], str | None]:

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-__all__ = ["explore"]
-
 
 def explore(draw: Callable[..., Any], /, **sliders: Any) -> Any:
     """Show a figure with sliders, and redraw it each time that one is released.

@@ -10,8 +10,6 @@ from simlib.errors import ModelError, finite, shown
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
 
-__all__ = ["Tally", "TimeWeighted"]
-
 
 class Tally:
     """Statistics of a series of observations, such as each part's wait. It stores none of them.

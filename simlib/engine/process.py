@@ -12,8 +12,6 @@ from simlib.errors import ModelError, non_negative, shown
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
 
-__all__ = ["Interrupt"]
-
 
 class Interrupt(Exception):
     """Raised inside a process, at the `yield` where it waits, by `process.interrupt(cause)`."""

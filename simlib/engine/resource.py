@@ -11,8 +11,6 @@ from simlib.errors import ModelError, finite, whole_or_infinite
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
 
-__all__ = ["Resource"]
-
 
 class Resource:
     """Identical servers behind one queue, such as the machines of a cell or a repair crew.

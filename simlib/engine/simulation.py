@@ -11,8 +11,6 @@ from simlib.engine.process import Process
 from simlib.engine.stop_button import deferred_keyboard_interrupt
 from simlib.errors import ModelError, non_negative, real, shown, whole_or_infinite
 
-__all__ = ["Simulation"]
-
 # No program can tell whether a model will ever stop, so these two limits stand for "never".
 EVENTS_IN_ONE_INSTANT = 500_000
 EVENTS_WITHOUT_END_TIME = 5_000_000

@@ -1,1 +1,1 @@
-"""The Network description, its compiled simulator, and the result tables."""
+"""The description of a factory, its checks, and the results that theory and simulation share."""

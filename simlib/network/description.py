@@ -10,12 +10,10 @@ import numpy as np
 from simlib.errors import ModelError, replaced, shown, suggestion, whole, whole_or_infinite
 from simlib.network.checks import check_classes, check_flow
 from simlib.network.frozen import FrozenDict, by_name
-from simlib.network.routing import Routes, checked_routing, is_by_class, reachable
+from simlib.network.plan import Plan, require_station
+from simlib.network.routing import checked_routing, is_by_class
 from simlib.network.station import Station, durations_by_class
-from simlib.randomness.distribution import Distribution, Floats
-
-# The name of the one class of a network that names none.
-ONLY_CLASS = "job"
+from simlib.randomness.distribution import Floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,10 +72,10 @@ class Network:
             population=None if self.population is None else _checked_population(self.population),
         )
         if self.supply is not None:
-            self._require_station("supply names", self.supply)
-        check_classes(self)
+            require_station(self.stations, "supply names", self.supply)
+        check_classes(self.plan)
         for job_class in self.classes:
-            check_flow(self, job_class)
+            check_flow(self.plan, job_class)
 
     def replace(self, **changes: Any) -> "Network":
         """Return a copy with some arguments changed, such as `population=12`."""
@@ -85,7 +83,7 @@ class Network:
 
     def with_station(self, name: str, /, **changes: Any) -> "Network":
         """Return a copy in which one station has some arguments changed, such as `servers=2`."""
-        self._require_station("with_station names", name)
+        require_station(self.stations, "with_station names", name)
         return self.replace(
             stations={**self.stations, name: self.stations[name].replace(**changes)}
         )
@@ -96,74 +94,26 @@ class Network:
         return "open" if self.arrivals else "saturated" if self.supply is not None else "closed"
 
     @cached_property
+    def plan(self) -> Plan:
+        """The same network in the one form that the rest of the library reads."""
+        return Plan(self)
+
+    @property
     def classes(self) -> tuple[str, ...]:
         """The names of the job classes. A network that names none has the one class "job"."""
-        names = [*self._populations, *(job_class for _, job_class in self._arrival_times)]
-        return tuple(dict.fromkeys(names)) or (ONLY_CLASS,)
+        return self.plan.classes
 
     def routing_matrix(self, job_class: str | None = None) -> Floats:
         """Return the routing probabilities as a matrix, in the order of the stations."""
         if job_class is None and not is_by_class(self.routing):
             job_class = self.classes[0]
-        if job_class is None or job_class not in self._routes:
+        if job_class is None or job_class not in self.plan.routes:
             raise ModelError(f"name the class to route; {suggestion(job_class, self.classes)}")
-        place = {name: index for index, name in enumerate(self.stations)}
+        place = self.plan.place
         matrix = np.zeros((len(place), len(place)))
-        for origin, row in self._routes[job_class].items():
+        for origin, row in self.plan.routes[job_class].items():
             matrix[place[origin], [place[target] for target in row]] = list(row.values())
         return matrix
-
-    # The views below put every way of writing a network into one form, for simlib's own use.
-
-    @cached_property
-    def _populations(self) -> Mapping[str, int]:
-        """The number of jobs by class; empty unless the network is closed."""
-        if isinstance(self.population, int):
-            return {ONLY_CLASS: self.population}
-        return self.population or {}
-
-    @cached_property
-    def _arrival_times(self) -> Mapping[tuple[str, str], Distribution]:
-        """The time between arrivals by station and class; empty unless the network is open."""
-        return {
-            (name, job_class): times
-            for name, entry in (self.arrivals or {}).items()
-            for job_class, times in (
-                entry if isinstance(entry, Mapping) else {ONLY_CLASS: entry}
-            ).items()
-        }
-
-    @cached_property
-    def _routes(self) -> Mapping[str, Routes]:
-        """For each class, a row for every station, without the routes of probability 0."""
-        by_class = is_by_class(self.routing)
-        routes = {}
-        for job_class in self.classes:
-            table = self.routing[job_class] if by_class else self.routing
-            routes[job_class] = {
-                name: {target: share for target, share in table.get(name, {}).items() if share}
-                for name in self.stations
-            }
-        return routes
-
-    def _entrances(self, job_class: str) -> list[str]:
-        """Where a class starts. In a closed network: the first station that its routing lists."""
-        if self.supply is not None:
-            return [self.supply]
-        if self.arrivals:
-            return [name for name, arriving in self._arrival_times if arriving == job_class]
-        routed = [name for name, row in self._routes[job_class].items() if row]
-        return (routed if routed and is_by_class(self.routing) else list(self.stations))[:1]
-
-    def _visited(self, job_class: str) -> list[str]:
-        """The stations that a class can reach, in the network's order."""
-        found = reachable(self._routes[job_class], self._entrances(job_class))
-        return [name for name in self.stations if name in found]
-
-    def _require_station(self, subject: str, name: Any) -> None:
-        if not isinstance(name, str) or name not in self.stations:
-            cure = suggestion(name, self.stations)
-            raise ModelError(f"{subject} {name!r}, which is no station; {cure}")
 
     def _checked_arrivals(self) -> FrozenDict:
         example = "{'machine': sl.Exponential(mean=1)}"
@@ -171,7 +121,9 @@ class Network:
         if not arrivals:
             raise ModelError(f"arrivals is empty; name a station, as in {example}")
         for name in arrivals:
-            self._require_station("arrivals go to", name)
+            require_station(self.stations, "arrivals go to", name)
+        if len({isinstance(entry, Mapping) for entry in arrivals.values()}) > 1:
+            raise ModelError("some arrivals name their class and some do not; name it for all")
         return FrozenDict(
             {name: durations_by_class(f"arrivals at {name!r}", arrivals[name]) for name in arrivals}
         )
@@ -191,14 +143,14 @@ class Network:
         by_class = is_by_class(self.routing)
         parts = []
         for job_class in self.classes if by_class else self.classes[:1]:
-            row = self._routes[job_class][name]
+            row = self.plan.routes[job_class][name]
             stops = ", ".join(to if row[to] == 1 else f"{to} {row[to]:.3g}" for to in row)
             if stops:
                 parts.append(f"{stops} ({job_class})" if by_class else stops)
         return f" -> {'; '.join(parts)}" if parts else ""
 
     def _repr_svg_(self) -> str:
-        from simlib.network.diagram import diagram
+        from simlib.drawing.diagram import diagram
 
         return diagram(self)
 

@@ -12,7 +12,31 @@ from simlib.network.description import Network
 from simlib.randomness.distribution import Floats
 
 
-class Result:
+def digits(value: float) -> str:
+    """Four significant digits, or all of a large whole part."""
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 10) + 0.0:.4g}"
+
+
+class Report:
+    """Shows a few lines above some tables, alike in a terminal and in a notebook."""
+
+    _style: dict[str, Any] = {"float_format": digits}
+
+    def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        lines, tables = self._summary()
+        return "\n".join(lines + [table.to_string(**self._style) for table in tables])
+
+    def _repr_html_(self) -> str:
+        (title, *lines), tables = self._summary()
+        text = "<br>".join([f"<b>{html.escape(title)}</b>", *map(html.escape, lines)])
+        body = "".join(table.to_html(border=0, **self._style) for table in tables)
+        return as_plain_html(f"<p>{text}</p>{body}")
+
+
+class Result(Report):
     """What `simulate` and `solve` both report.
 
     Attributes
@@ -34,31 +58,20 @@ class Result:
     """
 
     network: Network
+    title: Any  # says where the numbers come from
     throughput: float
     flow_time: float
     work_in_process: float
     stations: pd.DataFrame
     classes: pd.DataFrame
 
-    def _title(self) -> str:
-        raise NotImplementedError
-
     def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
         totals = (
-            f"throughput {_digits(self.throughput)}, flow time {_digits(self.flow_time)}, "
-            f"work in process {_digits(self.work_in_process)}"
+            f"throughput {digits(self.throughput)}, flow time {digits(self.flow_time)}, "
+            f"work in process {digits(self.work_in_process)}"
         )
         tables = [self.stations, self.classes] if len(self.classes) > 1 else [self.stations]
-        return [self._title(), totals], [table.rename_axis(None) for table in tables]
-
-    def __repr__(self) -> str:
-        lines, tables = self._summary()
-        return "\n".join(lines + [table.to_string(float_format=_digits) for table in tables])
-
-    def _repr_html_(self) -> str:
-        (title, totals), tables = self._summary()
-        body = "".join(table.to_html(float_format=_digits, border=0) for table in tables)
-        return as_plain_html(f"<p><b>{html.escape(title)}</b><br>{totals}</p>{body}")
+        return [self.title, totals], [table.rename_axis(None) for table in tables]
 
 
 class Solution(Result):
@@ -102,7 +115,8 @@ class Solution(Result):
         flow_times = ratio(class_work_in_process, class_throughput)
         self.classes = class_table(network, class_throughput, flow_times, class_work_in_process)
 
-    def _title(self) -> str:
+    @property
+    def title(self) -> str:
         return f"{'Exact' if self.exact else 'Approximate'} solution: {self.method}"
 
 
@@ -142,7 +156,3 @@ def as_plain_html(markup: str) -> str:
     """Stop a notebook from reading the dollar signs in a user's names as mathematics."""
     split = markup.replace("$", "<span>$</span>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{split}</div>'
-
-
-def _digits(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 10) + 0.0:.4g}"

@@ -1,21 +1,21 @@
 """Queueing theory: single queues, networks, flow lines, stocks and Markov chains."""
 
-from simlib.queueing.aggregation import aggregate_jobs, aggregate_machines
-from simlib.queueing.bottlenecks import BottleneckAnalysis, bottleneck_analysis
-from simlib.queueing.decisions import DecisionProcess
-from simlib.queueing.finite_queues import StoppedQueue, mg1k, stopped_queue, two_machines
-from simlib.queueing.gg1 import departure_scv, gg1_wait, merged_scv, split_scv
-from simlib.queueing.laws import operational_laws
-from simlib.queueing.markov import MarkovChain
-from simlib.queueing.population_table import mva_table
-from simlib.queueing.single_queues import SingleQueue, mg1, mm1, mmc, mmck
+from simlib.queueing.chains.decisions import DecisionProcess
+from simlib.queueing.chains.markov import MarkovChain
+from simlib.queueing.closed.population_table import mva_table
+from simlib.queueing.networks.bottlenecks import BottleneckAnalysis, bottleneck_analysis
+from simlib.queueing.networks.laws import operational_laws
+from simlib.queueing.networks.traffic import arrival_rates, visit_ratios
+from simlib.queueing.open.aggregation import aggregate_jobs, aggregate_machines
+from simlib.queueing.single.finite import StoppedQueue, mg1k, stopped_queue, two_machines
+from simlib.queueing.single.gg1 import departure_scv, gg1_wait, merged_scv, split_scv
+from simlib.queueing.single.poisson import SingleQueue, mg1, mm1, mmc, mmck
+from simlib.queueing.single.stocks import best_targets, make_to_stock, make_to_stock_products
 from simlib.queueing.state_probabilities import (
     normalizing_constant,
     queue_length_distribution,
     state_probability,
 )
-from simlib.queueing.stocks import best_targets, make_to_stock, make_to_stock_products
-from simlib.queueing.traffic import arrival_rates, visit_ratios
 
 __all__ = [
     "BottleneckAnalysis",

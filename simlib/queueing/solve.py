@@ -5,16 +5,13 @@ import math
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network, require_network
 from simlib.network.results import Solution
-from simlib.queueing.closed_model import ClosedModel
-from simlib.queueing.convolution import solve_by_convolution
-from simlib.queueing.extended_mva import solve_extended_mva
-from simlib.queueing.line_solver import solve_line
-from simlib.queueing.mva import solve_by_mva
-from simlib.queueing.open_decomposition import solve_open_decomposition
-from simlib.queueing.open_networks import solve_open_exactly, solve_stations_apart
-from simlib.queueing.product_form import flow_obstacles, obstacle, simplified
-
-__all__ = ["solve"]
+from simlib.queueing.closed.convolution import solve_by_convolution
+from simlib.queueing.closed.extended_mva import solve_extended_mva
+from simlib.queueing.closed.model import ClosedModel, solve_by_mva
+from simlib.queueing.lines.solver import solve_line
+from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simplified
+from simlib.queueing.open.decomposition import solve_open_decomposition
+from simlib.queueing.open.jackson import solve_open_exactly, solve_stations_apart
 
 # The methods that can be asked for, by the kind of network that they are for.
 METHODS = {

@@ -11,15 +11,14 @@ import scipy
 from simlib.errors import ModelError, whole
 from simlib.network.description import Network
 from simlib.network.frozen import by_name
-from simlib.queueing.closed_model import ClosedModel
-from simlib.queueing.convolution import log_weights, table_without, with_one_more
-from simlib.queueing.open_networks import solve_stations_apart, station_queue
-from simlib.queueing.product_form import require_product_form
-from simlib.queueing.single_queues import within_limit
-from simlib.queueing.traffic import rates_by_class, service_means
+from simlib.network.plan import require_station
+from simlib.queueing.closed.convolution import log_weights, table_without, with_one_more
+from simlib.queueing.closed.model import ClosedModel
+from simlib.queueing.networks.product_form import require_product_form
+from simlib.queueing.networks.traffic import rates_by_class, service_means
+from simlib.queueing.open.jackson import solve_stations_apart, station_queue
+from simlib.queueing.single.poisson import within_limit
 from simlib.randomness.discrete import Deterministic, Discrete
-
-__all__ = ["normalizing_constant", "queue_length_distribution", "state_probability"]
 
 
 def state_probability(network: Network, jobs: Mapping[str, int]) -> float:
@@ -49,7 +48,7 @@ def state_probability(network: Network, jobs: Mapping[str, int]) -> float:
     model = ClosedModel(network)
     if sum(counts.values()) > model.jobs:
         return 0.0
-    columns = [list(network.stations).index(name) for name in counts]
+    columns = [network.plan.place[name] for name in counts]
     table = table_without(model, columns)
     for column, count in zip(columns, counts.values()):
         for present in range(count):
@@ -72,7 +71,7 @@ def queue_length_distribution(network: Network, station: str, up_to: int = 0) ->
     """
     network, last = _checked(network, [station]), within_limit(whole("up_to", up_to))
     if network.kind == "closed":
-        model, column = ClosedModel(network), list(network.stations).index(station)
+        model, column = ClosedModel(network), network.plan.place[station]
         shares = scipy.special.softmax(
             log_weights(model, column) + table_without(model, [column])[::-1]
         )
@@ -103,15 +102,15 @@ def normalizing_constant(network: Network, *, log: bool = False) -> float:
 def _checked(network: Network, names: Iterable[str]) -> Network:
     network = require_product_form(network, "open", "closed")
     for name in names:
-        network._require_station("you asked about", name)
+        require_station(network.stations, "you asked about", name)
     if network.kind == "open":
         solve_stations_apart(network, "")  # refuses an overloaded network
     on_a_grid = [
         all(
             isinstance(network.stations[name].service_for(job_class), Deterministic | Discrete)
-            for name in network._visited(job_class)
+            for name in network.plan.visited[job_class]
         )
-        for job_class, count in network._populations.items()
+        for job_class, count in network.plan.populations.items()
         for _ in range(min(count, 2))
     ]
     if sum(on_a_grid) > 1:
@@ -120,7 +119,7 @@ def _checked(network: Network, names: Iterable[str]) -> Network:
 
 
 def _open_marginal(network: Network, name: str, counts: Iterable[int]) -> list[float]:
-    column = list(network.stations).index(name)
+    column = network.plan.place[name]
     load = (rates_by_class(network) * service_means(network))[:, column].sum()
     if network.stations[name].is_delay or load == 0:  # a Poisson number
         return [

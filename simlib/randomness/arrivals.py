@@ -9,8 +9,6 @@ from simlib.randomness.distribution import Floats
 from simlib.randomness.exponential_family import Exponential
 from simlib.randomness.streams import Generator, as_generator
 
-__all__ = ["thinning"]
-
 
 def thinning(
     rate: Callable[[float], float], rng: Generator | int, *, peak: float, until: float

@@ -40,6 +40,11 @@ class Distribution(ABC):
             return 0.0
         return self.variance / self.mean**2 if self.mean else math.inf
 
+    @property
+    def parameter_count(self) -> int:
+        """How many parameters it has, which a comparison of fits must charge for."""
+        return len(self._parameters)
+
     def cdf(self, x: ArrayLike) -> Any:
         """Return the probability of a value of at most `x`, for one `x` or an array."""
         with np.errstate(over="ignore"):  # far out in the tail, the answer is rightly 1

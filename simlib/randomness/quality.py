@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 from simlib.errors import ModelError, finite_array, whole
 from simlib.randomness.distribution import Floats
 
-__all__ = ["chi_square_test", "kolmogorov_smirnov_test", "runs_test", "serial_test"]
-
 
 @dataclass(frozen=True)
 class Evidence:

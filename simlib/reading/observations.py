@@ -16,8 +16,6 @@ from simlib.reading.delimited import split_text
 from simlib.reading.layout import pick_column
 from simlib.reading.workbook import workbook_rows
 
-__all__ = ["read_observations"]
-
 
 def read_observations(
     path: str | os.PathLike[str],

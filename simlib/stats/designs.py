@@ -16,8 +16,6 @@ from simlib.stats.intervals import (
     t_quantile,
 )
 
-__all__ = ["bonferroni_intervals", "paired_interval", "variance_saved", "welch_interval"]
-
 
 def paired_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
     """Return the t interval for the mean of `first` minus that of `second`, pair by pair.

@@ -12,8 +12,6 @@ from simlib.randomness.distribution import Distribution, Floats
 from simlib.randomness.streams import named_stream
 from simlib.stats.families import ESTIMATORS, Estimate
 
-__all__ = ["fit", "independence_tests", "rank_fits"]
-
 FOR_TIMES = ("exponential", "gamma", "lognormal", "weibull", "uniform")  # these never go negative
 MAX_RESAMPLED = 5_000_000
 
@@ -121,7 +119,7 @@ def rank_fits(
             "distribution": fitted,
             "mean": fitted.mean,
             "scv": fitted.scv,
-            "delta_aic": 2 * len(fitted._parameters) - 2 * log_density.sum(),
+            "delta_aic": 2 * fitted.parameter_count - 2 * log_density.sum(),
             "anderson_darling": distance,
         }
         if resamples:

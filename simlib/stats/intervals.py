@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 
 from simlib.errors import ModelError, finite, finite_array, non_negative, real, whole
 
-__all__ = ["ConfidenceInterval", "confidence_interval", "interval_from_summary"]
-
 
 @dataclass(frozen=True, repr=False)
 class ConfidenceInterval:

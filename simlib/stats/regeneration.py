@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 from simlib.errors import ModelError, finite_array, positive, whole
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, next_sample_size
 
-__all__ = ["ratio_interval", "regenerate_until"]
-
 
 def ratio_interval(
     totals: ArrayLike, lengths: ArrayLike, level: float = 0.95

@@ -15,8 +15,6 @@ from simlib.stats.intervals import (
     next_sample_size,
 )
 
-__all__ = ["replicate", "replicate_until"]
-
 T = TypeVar("T")
 
 SECONDS_BEFORE_PROGRESS_BAR = 5

@@ -7,8 +7,6 @@ from simlib.errors import ModelError, finite_array, whole
 from simlib.randomness.distribution import Floats
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval
 
-__all__ = ["batch_means", "mser5", "replication_deletion", "welch"]
-
 
 def welch(output: ArrayLike, window: int) -> Floats:
     """Average over the replications, then smooth over time: Welch's procedure.

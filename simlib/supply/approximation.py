@@ -13,13 +13,8 @@ from numpy import logaddexp
 
 from simlib.errors import ModelError, whole
 from simlib.randomness.distribution import Floats
-from simlib.supply.description import (
-    Cell,
-    SupplyChain,
-    refuse_overload,
-    require_chain,
-    split_at_last_limit,
-)
+from simlib.supply.checks import refuse_overload, require_chain, split_at_last_limit
+from simlib.supply.description import Cell, SupplyChain
 from simlib.supply.results import Performance
 
 TOLERANCE = 1e-9

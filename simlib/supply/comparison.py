@@ -8,7 +8,8 @@ from simlib.randomness.streams import checked_seed
 from simlib.stats.intervals import confidence_interval
 from simlib.stats.replications import replicate
 from simlib.supply.approximation import approximate, approximate_capacity
-from simlib.supply.description import SupplyChain, require_chain
+from simlib.supply.checks import require_chain
+from simlib.supply.description import SupplyChain
 from simlib.supply.exact import exact_capacity, solve_exactly
 from simlib.supply.results import MEASURES
 from simlib.supply.simulation import simulate, simulated_capacity

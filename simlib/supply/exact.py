@@ -13,14 +13,9 @@ from typing import Any
 import numpy as np
 
 from simlib.errors import ModelError, real, whole
-from simlib.queueing.markov import MarkovChain
-from simlib.supply.description import (
-    Cell,
-    SupplyChain,
-    refuse_overload,
-    require_chain,
-    split_at_last_limit,
-)
+from simlib.queueing.chains.markov import MarkovChain
+from simlib.supply.checks import refuse_overload, require_chain, split_at_last_limit
+from simlib.supply.description import Cell, SupplyChain
 from simlib.supply.results import Performance
 
 State = tuple[tuple[int, ...], tuple[int, ...]]

@@ -1,13 +1,14 @@
 """The measures of a supply chain, in the one form that all three methods share."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from simlib.network.results import as_plain_html, labelled_table
+from simlib.network.results import Report, labelled_table
 
 MEASURES = ("fill_rate", "backlog", "stock", "work_in_process", "greatest_throughput")
 
 
-class Performance:
+class Performance(Report):
     """What a method says about a supply chain in the long run.
 
     Attributes
@@ -25,6 +26,8 @@ class Performance:
         The share of demand that `solve_exactly` turned away to keep its states finite.
     """
 
+    _style = {"index": False, "float_format": "{:.4f}".format}
+
     def __init__(
         self, method: str, rows: Sequence[Sequence[float]], greatest: float, truncation: float = 0.0
     ) -> None:
@@ -35,15 +38,6 @@ class Performance:
         self.stock, self.work_in_process = table.iloc[:, 2:].sum().tolist()
         self.greatest_throughput = float(greatest)
 
-    def _totals(self) -> str:
-        return ", ".join(f"{name.replace('_', ' ')} {getattr(self, name):.4g}" for name in MEASURES)
-
-    def __repr__(self) -> str:
-        table = self.cells.reset_index().to_string(index=False, float_format="{:.4f}".format)
-        return f"{self.method}\n{self._totals()}\n{table}"
-
-    def _repr_html_(self) -> str:
-        table = self.cells.reset_index().to_html(
-            index=False, float_format="{:.4f}".format, border=0
-        )
-        return as_plain_html(f"<p><b>{self.method}</b><br>{self._totals()}</p>{table}")
+    def _summary(self) -> tuple[list[str], list[Any]]:
+        totals = (f"{name.replace('_', ' ')} {getattr(self, name):.4g}" for name in MEASURES)
+        return [self.method, ", ".join(totals)], [self.cells.reset_index()]

@@ -10,13 +10,8 @@ import numpy as np
 from simlib.errors import ModelError, whole
 from simlib.randomness.distribution import Distribution, Floats
 from simlib.randomness.streams import checked_seed, named_stream
-from simlib.supply.description import (
-    Cell,
-    SupplyChain,
-    refuse_overload,
-    require_chain,
-    split_at_last_limit,
-)
+from simlib.supply.checks import refuse_overload, require_chain, split_at_last_limit
+from simlib.supply.description import Cell, SupplyChain
 from simlib.supply.results import Performance
 
 MOST_DRAWS = 30_000_000
@@ -127,6 +122,6 @@ def _recursion(settings: Any, first: Any, work: Any, free: Any, requested: Any, 
 
 @functools.cache
 def _compiled() -> Any:
-    from simlib.network.kernel import compiled  # numba is slow to import
+    from simlib.compiling import compiled_entry  # numba is slow to import
 
-    return compiled(_recursion, entry=True)
+    return compiled_entry(_recursion)

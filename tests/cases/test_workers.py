@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from simlib.cases.workers import Line, bucket_brigade, fixed_split
 from simlib.errors import ModelError
-from simlib.queueing.decisions import DecisionProcess
+from simlib.queueing.chains.decisions import DecisionProcess
 
 numbers = st.floats(0.1, 10)
 lines = st.builds(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from simlib.cases.fms.model import LOAD, M1, M3, network
 from simlib.errors import ModelError, shown
-from simlib.queueing.markov import MarkovChain
+from simlib.queueing.chains.markov import MarkovChain
 from simlib.randomness.exponential_family import Exponential, Hyperexponential
 
 # The AGVs at each station, and the branch of the grinding time at M1 (None while M1 is empty).

@@ -7,10 +7,10 @@ from typing import Any
 from simlib.errors import ModelError, real, whole
 from simlib.network.description import Network
 from simlib.network.results import Result
-from simlib.network.simulator import Simulator
 from simlib.network.station import Station
 from simlib.randomness.distribution import as_duration
 from simlib.randomness.exponential_family import Exponential
+from simlib.simulator.driver import Simulator
 
 MACHINES = ["M1", "M2", "M3"]
 LOAD, M1, M2, M3, UNLOAD, RECHARGE = range(6)  # the stations' places in the network

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from simlib.cases.fms.model import M1, M2, M3, UNLOAD, log_in_pieces, network
-from simlib.network import records
-from simlib.network.simulator import Simulator
 from simlib.randomness.streams import checked_seed
+from simlib.simulator.driver import Simulator
+from simlib.simulator.loop import records
 from simlib.stats.intervals import ConfidenceInterval
 from simlib.stats.regeneration import regenerate_until
 

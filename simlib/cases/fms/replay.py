@@ -15,12 +15,12 @@ import numpy as np
 
 from simlib.cases.fms.model import LOAD, M1, UNLOAD, log_in_pieces, network
 from simlib.errors import whole
-from simlib.network import records
 from simlib.network.description import Network
-from simlib.network.simulator import Simulator
 from simlib.randomness.exponential_family import Exponential, Hyperexponential
 from simlib.randomness.generators import ParkMiller
 from simlib.randomness.streams import Generator
+from simlib.simulator.driver import Simulator
+from simlib.simulator.loop import records
 from simlib.stats.intervals import ConfidenceInterval
 
 SERVICE_STREAMS = {"load": 10, "M1": 50, "M2": 77, "M3": 123, "unload": 30, "recharge": 60}
@@ -154,7 +154,7 @@ def _assess(points: list[_Point]) -> tuple[ConfidenceInterval, int]:
 
 def _points(model: Network, logs: Iterator[Any], only_if_empty: bool) -> Iterator[_Point]:
     """Follow the AGV that was last to start loading, and yield its departures from load."""
-    tagged = sum(model._populations.values()) - 1
+    tagged = sum(model.plan.populations.values()) - 1
     m1 = _QueueAtM1()
     set_out, manufacturing, passages = 0.0, 0.0, 0
     for log in logs:

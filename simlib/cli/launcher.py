@@ -1,0 +1,81 @@
+"""The `simlib` command."""
+
+import argparse
+import importlib.util
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import simlib
+from simlib.cli.handout import copy_workbook
+
+FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
+_NO_JUPYTERLAB = (
+    "JupyterLab is not installed. The chapters are in place; to open them, run\n"
+    f'    "{sys.executable}" -m pip install jupyterlab\n'
+    "and then this command again."
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    folder = Path(options.folder).expanduser().resolve()
+    try:
+        added, kept = copy_workbook(folder, with_solutions=not options.without_solutions)
+    except OSError as error:
+        print(f"Cannot copy the workbook to {folder}: {error}", file=sys.stderr)
+        return 1
+    print(f"{folder}: added {len(added)} files, and left {len(kept)} as they were.", flush=True)
+    if options.without_solutions and any(path.suffix == ".ipynb" for path in kept):
+        print("Chapters that were there may hold solutions; use a new folder for a handout.")
+    if options.copy_only:
+        return 0
+    if importlib.util.find_spec("jupyterlab") is None:
+        print(_NO_JUPYTERLAB, file=sys.stderr)
+        return 1
+    return _serve(lab_command(folder, options.port, not options.no_browser), folder)
+
+
+def lab_command(folder: Path, port: int | None = None, open_browser: bool = True) -> list[str]:
+    """The command that serves `folder` on loopback. Jupyter makes up the token itself."""
+    # -P keeps a student's own random.py or the like from hiding a module that Jupyter needs.
+    command = [sys.executable, "-P", "-m", "jupyterlab", "--ip=127.0.0.1"]
+    command += [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}"]
+    if port is not None:
+        command.append(f"--port={port}")
+    if not open_browser:
+        command.append("--no-browser")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")
+    return command
+
+
+def _serve(command: list[str], folder: Path) -> int:
+    server = subprocess.Popen(command, cwd=folder)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches Jupyter, which asks what to do
+    signal.signal(signal.SIGTERM, lambda *_: server.terminate())
+    return server.wait()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="simlib", description=simlib.__doc__.splitlines()[0])
+    parser.add_argument("--version", action="version", version=simlib.__version__)
+    about = "copy the chapters to a folder of your own, and open them in JupyterLab"
+    commands = parser.add_subparsers(required=True, dest="command")
+    lab = commands.add_parser("lab", help=about, description=about)
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        default="my-workbook",
+        metavar="FOLDER",
+        help="missing files are added, and none is overwritten (default: %(default)s)",
+    )
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    lab.add_argument("--without-solutions", action="store_true", help="leave the solutions out")
+    lab.add_argument("--no-browser", action="store_true", help="only print the address to open")
+    lab.add_argument("--port", type=int, help="the port to try first (default: 8888)")
+    return parser

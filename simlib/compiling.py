@@ -1,0 +1,38 @@
+"""Compile functions with numba. Importing this loads numba, which is slow, so do it on demand."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+try:
+    from numba import njit
+except ImportError:
+    njit = None
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Our loops allocate nothing, so they can do without reference counting (_nrt), which is slow.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compiled(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    if njit is None:
+        return function
+    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def compiled_entry(function: F) -> F:
+    """Compile a function that Python calls. All the code that it reads must lie in its folder."""
+    if njit is None:
+        return function
+    # numba watches only the function's own file, but names its cache after the function.
+    files = [Path(__file__), *sorted(Path(inspect.getfile(function)).parent.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
+    function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+    try:
+        return njit(function, cache=True, nogil=True, **_OPTIONS)
+    except RuntimeError:  # no folder is writable, so compile anew in each process
+        return njit(function, nogil=True, **_OPTIONS)

@@ -1,0 +1,1 @@
+"""Diagrams, charts and the animation: all that knows SVG or matplotlib."""

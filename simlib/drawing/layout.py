@@ -1,0 +1,277 @@
+"""Where a network's stations and arrows go on the page, in pixels from the top left.
+
+Stations sit on a grid, in the order that jobs meet them. An arrow to the next column goes straight
+there. Any other follows the aisles between the columns and rows, so none can cross a station.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import count
+
+from simlib.drawing import captions
+from simlib.drawing.captions import LINE, text_width
+from simlib.network.description import Network
+from simlib.network.routing import leaving_share
+
+RADIUS = 16  # of a single server
+SLOT = 11  # the width of one waiting place
+_TRACK = 14  # between arrows that run side by side
+_COLUMNS = 6  # a longer network continues on a new line
+
+Point = tuple[float, float]
+Route = tuple[str | None, str | None]  # origin and destination; None is the world outside
+
+
+@dataclass(eq=False)
+class Box:
+    """A station, or the words at an entrance or exit. Its symbol is centred on (x, y).
+
+    The queue runs from `left` for `slots` places, and the servers are centred on `server_x`.
+    """
+
+    title: list[str]
+    notes: list[str]
+    symbol_width: float
+    half_height: float
+    slots: int = 0
+    row: int = 0
+    column: int = 0
+    x: float = 0
+    y: float = 0
+
+    @property
+    def left(self) -> float:
+        return self.x - self.symbol_width / 2
+
+    @property
+    def right(self) -> float:
+        return self.x + self.symbol_width / 2
+
+    @property
+    def server_x(self) -> float:
+        return self.right - RADIUS - 4 * (self.half_height > RADIUS)
+
+    @property
+    def width(self) -> float:
+        return max(self.symbol_width, 1.1 * text_width(self.title), text_width(self.notes))
+
+
+@dataclass(eq=False)
+class Arrow:
+    """A route, as the corners that it passes from `start` to `end`."""
+
+    start: Box
+    end: Box
+    label: list[str]
+    aisle: int | None = None  # the row above which it runs; None if it goes straight
+    points: list[Point] = field(default_factory=list)
+
+
+@dataclass
+class Layout:
+    """The page, its stations by name, and its arrows by (origin, destination)."""
+
+    width: float
+    height: float
+    stations: dict[str, Box]
+    arrows: dict[Route, Arrow]
+
+
+def layout(network: Network) -> Layout:
+    """Place the stations of a network, and lead an arrow along every route that jobs can take.
+
+    Examples
+    --------
+    >>> import simlib as sl
+    >>> list(layout(sl.flow_line([sl.Exponential(mean=1)] * 2)).arrows)
+    [(None, 'M1'), ('M1', 'M2'), ('M2', None)]
+    """
+    labels = _labelled_routes(network)
+    inner = [(a, b) for a, b in labels if a is not None and b is not None and a != b]
+    crowded = len(inner) > 2 * len(network.stations)  # then all routes share one ring road
+    stations = {name: _station_box(network, name) for name in network.stations}
+    if crowded:
+        for row, (name, box) in enumerate(stations.items()):
+            box.row, box.column = row, 1
+            box.notes += captions.routing_notes(network, name)
+    else:
+        _fill_grid(network, stations, inner)
+    boxes, arrows = list(stations.values()), {}
+    for (origin, target), label in labels.items():
+        if origin is not None and target is not None:
+            start, end = stations[origin], stations[target]
+            arrow = Arrow(start, end, [] if crowded else label)
+            arrow.aisle = 0 if crowded else _aisle(start, end, list(stations.values()))
+        elif target is not None:
+            words = captions.source_notes(network, target)
+            arrow = Arrow(_add_beside(stations[target], -1, words, boxes), stations[target], [])
+        elif origin is not None:
+            arrow = Arrow(stations[origin], _add_beside(stations[origin], 1, ["out"], boxes), label)
+        arrows[origin, target] = arrow
+    width = _spread_columns(boxes, list(arrows.values()), crowded)
+    return Layout(width, _spread_rows(boxes, list(arrows.values()), crowded), stations, arrows)
+
+
+def _labelled_routes(network: Network) -> dict[Route, list[str]]:
+    """Every route that some job can take, and what to write beside it."""
+    shares: dict[Route, dict[str, float]] = defaultdict(dict)
+    visitors = defaultdict(list)
+    for job_class in network.classes:
+        for name in network.plan.entrances[job_class] if network.kind != "closed" else []:
+            shares[None, name][job_class] = 1
+        for name in network.plan.visited[job_class]:
+            visitors[name].append(job_class)
+            row = network.plan.routes[job_class][name]
+            for target in row:
+                shares[name, target][job_class] = row[target]
+            if leaving_share(row):
+                shares[name, None][job_class] = leaving_share(row)
+    return {
+        (origin, target): captions.share_label(by_class, visitors[origin or ""])
+        for (origin, target), by_class in shares.items()
+    }
+
+
+def _station_box(network: Network, name: str) -> Box:
+    station = network.stations[name]
+    slots = 0 if station.is_delay or name == network.supply else int(min(station.buffer, 5))
+    several = 1 < station.servers < math.inf
+    half_height = 12 * min(station.servers, 3) if several else RADIUS
+    width = SLOT * slots + 2 * RADIUS + 8 * several + 6 * bool(slots)
+    return Box(
+        captions.wrapped(name), captions.station_notes(network, name), width, half_height, slots
+    )
+
+
+def _fill_grid(network: Network, stations: dict[str, Box], routes: list[tuple[str, str]]) -> None:
+    """Put each station to the right of those that feed it, and parallel ones below each other."""
+    entrances = [name for each in network.classes for name in network.plan.entrances[each]]
+    order = _flow_order([*entrances, *stations], routes)
+    feeders: dict[Box, list[Box]] = {}
+    for name in order:
+        box = stations[name]
+        feeders[box] = [stations[a] for a, b in routes if b == name and stations[a] in feeders]
+        box.column = 1 + max((feeder.column for feeder in feeders[box]), default=0)
+    leading_on = {feeder for box in feeders for feeder in feeders[box]}  # these get the top rows
+    taken: set[tuple[int, int]] = set()
+    for box in sorted(stations.values(), key=lambda box: (box.column, box not in leading_on)):
+        top = min((feeder.row for feeder in feeders[box]), default=0)
+        box.row = next(row for row in count(top) if (row, box.column) not in taken)
+        taken.add((box.row, box.column))
+    rows, columns = 1 + max(row for row, _ in taken), max(column for _, column in taken)
+    per_line = math.ceil(columns / math.ceil(columns / _COLUMNS))
+    for box in stations.values():
+        line, place = divmod(box.column - 1, per_line)
+        box.row, box.column = box.row + line * (rows + 1), place + 1  # a spare row for exits
+
+
+def _flow_order(starts: list[str], routes: list[tuple[str, str]]) -> list[str]:
+    """Order the stations so that only feedback runs backwards, by a depth-first search."""
+    order: list[str] = []
+    seen = set()
+    for start in starts:
+        path, finished = [start] * (start not in seen), []
+        while path:
+            seen.add(path[-1])
+            onward = [b for a, b in routes if a == path[-1] and b not in seen]
+            if onward:
+                path.append(onward[0])
+            else:
+                finished.append(path.pop())
+        order += reversed(finished)
+    return order
+
+
+def _add_beside(station: Box, side: int, words: list[str], boxes: list[Box]) -> Box:
+    """Put an entrance or exit in the nearest free cell to the left or right of its station."""
+    column = station.column + side
+    taken = {box.row for box in boxes if box.column == column}
+    row = next(row for row in count(station.row) if row not in taken)
+    boxes.append(Box([], words, text_width(words) + 8, -LINE * len(words) / 2, 0, row, column))
+    return boxes[-1]
+
+
+def _aisle(start: Box, end: Box, stations: list[Box]) -> int | None:
+    """Feedback runs underneath and short cuts overhead, unless the other side is clearer."""
+    if end.column == start.column + 1:
+        return None
+    if start.row != end.row:
+        return end.row if end.row > start.row else start.row + 1
+    between = [box for box in stations if end.column <= box.column <= start.column]
+    busy_below = any(box.row == start.row + 1 for box in between)
+    return start.row if end.column >= start.column or busy_below else start.row + 1
+
+
+def _spread_columns(boxes: list[Box], arrows: list[Arrow], crowded: bool) -> float:
+    """Give the boxes and the arrows' corners their x, and return the width of the page."""
+    turn_in: dict[Box, float] = {}
+    turn_out: dict[Box, float] = {}
+    leaving = {arrow.start for arrow in arrows if arrow.aisle is not None}
+    joining = {arrow.end for arrow in arrows if arrow.aisle is not None}
+    edges, x = {}, 12.0
+    for column in sorted({box.column for box in boxes}):
+        members = sorted((box for box in boxes if box.column == column), key=lambda box: box.row)
+        left, width = x, max(box.width for box in members)
+        for box in [box for box in reversed(members) if box in joining]:
+            turn_in[box] = left + 8 if crowded else x + 8
+            x = turn_in[box] + 6
+        x += 14 * (x > left)
+        for box in members:
+            box.x = x + width / 2
+        x = right = x + width
+        for box in [box for box in members if box in leaving]:
+            turn_out[box] = x = (right if crowded else x) + _TRACK
+        edges[column] = (left, x)
+        onward = [each for each in arrows if each.start in members and each.aisle is None]
+        gaps = [text_width(a.label) + (30 if a.start.row == a.end.row else 56) for a in onward]
+        x += max(gaps, default=12)
+    for arrow in arrows:
+        if arrow.aisle is None:
+            turns = edges[arrow.start.column][1], edges[arrow.end.column][0] - 12
+        else:
+            turns = turn_out[arrow.start], turn_in[arrow.end]
+        arrow.points = [(turn, 0) for turn in turns]
+    return x
+
+
+def _spread_rows(boxes: list[Box], arrows: list[Arrow], crowded: bool) -> float:
+    """Give the boxes their y, complete the arrows, and return the height of the page."""
+    lane_y, y = {}, 10.0
+    for row in range(max(box.row for box in boxes) + 2):
+        lanes = _lanes([arrow for arrow in arrows if arrow.aisle == row], crowded)
+        for lane in lanes:
+            y += _TRACK + LINE * max(len(arrow.label) for arrow in lane) - 4
+            lane_y.update(dict.fromkeys(lane, y))
+        y += 8 * bool(lanes)
+        if members := [box for box in boxes if box.row == row]:
+            y += max(abs(box.half_height) + LINE * len(box.title) for box in members) + 6
+            for box in members:
+                box.y = y
+            y += max(box.half_height + LINE * len(box.notes) for box in members) + 10
+    for arrow in arrows:
+        (out, _), (back_in, _) = arrow.points
+        start, end = arrow.start, arrow.end
+        along = [(out, lane_y[arrow]), (back_in, lane_y[arrow])] if arrow in lane_y else []
+        bends = [(out, start.y), *along, (back_in, end.y)] if along or start.y != end.y else []
+        arrow.points = [(start.right, start.y), *bends, (end.left, end.y)]
+    return y + 6
+
+
+def _lanes(arrows: list[Arrow], crowded: bool) -> list[list[Arrow]]:
+    """Share out an aisle from top to bottom, with short arrows nearest to their stations."""
+    if crowded:
+        return [arrows] * bool(arrows)
+    spans = {arrow: sorted(x for x, _ in arrow.points) for arrow in arrows}
+    under: list[list[Arrow]] = []
+    over: list[list[Arrow]] = []
+    for arrow in sorted(arrows, key=lambda arrow: spans[arrow][1] - spans[arrow][0]):
+        lanes = over if arrow.aisle == arrow.start.row else under
+        low, high = spans[arrow]
+        for lane in lanes:
+            if all(spans[other][1] < low or high < spans[other][0] for other in lane):
+                lane.append(arrow)
+                break
+        else:
+            lanes.append([arrow])
+    return under + over[::-1]

@@ -1,0 +1,1 @@
+"""Closed networks, where a fixed number of jobs circulate."""

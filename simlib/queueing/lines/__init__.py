@@ -1,0 +1,1 @@
+"""Stations in series that block each other."""

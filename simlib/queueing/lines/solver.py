@@ -1,0 +1,185 @@
+"""Solve stations in series with finite buffers: exactly where that is quick, else approximately."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from simlib.errors import ModelError, shown, suggestion
+from simlib.network.description import Network
+from simlib.network.results import Solution
+from simlib.queueing.chains.markov import MarkovChain
+from simlib.queueing.lines.decomposition import decompose
+from simlib.queueing.networks.product_form import is_exponential
+from simlib.queueing.single.finite import MOST_PLACES_MG1, mg1k
+from simlib.randomness.distribution import Distribution, Floats
+
+CHAIN, SIMPLE, EFFECTIVE = METHODS = (
+    "markov chain",
+    "decomposition",
+    "decomposition with effective scvs",
+)
+# The largest chain that is solved unasked, and the largest on request.
+QUICK_STATES, MOST_STATES = 20_000, 200_000
+
+
+def solve_line(network: Network, method: str | None = None) -> Solution:
+    """Solve single servers in series, fed by an endless supply or by Poisson arrivals.
+
+    Examples
+    --------
+    >>> import simlib as sl
+    >>> line = sl.flow_line([sl.Exponential(mean=1)] * 3, buffers=2)
+    >>> [round(solve_line(line, method).throughput, 4) for method in (None, "decomposition")]
+    [0.734, 0.7255]
+    """
+    if method not in (None, *METHODS):
+        raise ModelError(f"a line has no method {shown(method)}; {suggestion(method, METHODS)}")
+    names = _in_series(network)
+    times = [network.stations[name].service_for(network.classes[0]) for name in names]
+    buffers = [network.stations[name].buffer for name in names[1:]]
+    if network.kind == "open":
+        # Poisson arrivals act as one more machine. It holds a finished job where they would be
+        # lost, so it gets one place fewer.
+        times.insert(0, _poisson_arrivals(network, names[0]))
+        buffers.insert(0, network.stations[names[0]].buffer - 1)
+    method, exact, measures = _solve(times, buffers, method, network.kind == "open")
+
+    throughput, blocked, queueing = measures
+    if network.kind == "open":  # the job held by the extra machine is really in the queue
+        queueing[1] = queueing[1] + blocked[0] if buffers[0] >= 0 else 0
+    working = throughput * [time.mean for time in times]
+    present = queueing + working + blocked
+    rows = [names.index(name) - len(names) for name in network.stations]
+    if network.kind == "open" and math.inf in queueing:
+        name = names[queueing.tolist().index(math.inf) - 1]
+        raise ModelError(
+            f"station {name!r} is overloaded: with its blocking, its load is 1 or more; "
+            "limit its buffer, shorten the service or slow the arrivals"
+        )
+    return Solution(
+        network,
+        method=method,
+        exact=exact,
+        class_throughput=[throughput[-1]],
+        class_work_in_process=[present[rows].sum()],
+        throughput=throughput[rows],
+        utilization=working[rows],
+        number_in_queue=queueing[rows],
+        number_at_station=present[rows],
+    )
+
+
+def _solve(
+    times: list[Distribution], buffers: list[float], method: str | None, is_open: bool
+) -> tuple[str, bool, Floats]:
+    """Return the method's name, whether it is exact, and the three rows of `decompose`."""
+    if is_open and len(times) == 2 and method in (None, CHAIN):
+        queue = mg1k(arrival_rate=1 / times[0].mean, service=times[1], capacity=int(buffers[0] + 2))
+        rows = [[queue.throughput] * 2, [0, 0], [0, queue.number_in_queue]]
+        return "M/G/1/N", True, np.array(rows)
+    memoryless = [is_exponential(time) for time in times]
+    if method is None and sorted(memoryless) == [False, True] and buffers[0] < MOST_PLACES_MG1 - 1:
+        return "M/G/1/N", True, _by_mg1k(times, int(buffers[0]), reverse=memoryless[1])
+    exponential = all(memoryless)
+    states = _count_states(buffers)
+    if method == CHAIN and not (exponential and states <= MOST_STATES):
+        size = "endlessly many" if states == math.inf else f"{states:,.0f}"
+        fault = f"has {size} states" if exponential else "has other times"
+        raise ModelError(
+            f"the Markov chain needs exponential times and at most {MOST_STATES:,} states, but "
+            f"this line {fault}; use method='decomposition', or simulate it"
+        )
+    if method == CHAIN or (method is None and exponential and states <= QUICK_STATES):
+        return "Markov chain", True, _by_chain([1 / time.mean for time in times], buffers)
+    means, scvs = [time.mean for time in times], [time.scv for time in times]
+    if math.inf in scvs:
+        raise _no_formula(f"{times[scvs.index(math.inf)]} has no finite scv")
+    exact = len(times) == 1 or not any(scvs) or (exponential and len(times) == 2)
+    return method or SIMPLE, exact, decompose(means, scvs, buffers, method == EFFECTIVE)
+
+
+def _by_mg1k(times: list[Distribution], places: int, reverse: bool) -> Floats:
+    """Two stages, of which the exponential one supplies jobs or, in `reverse`, empty places."""
+    source, server = times[::-1] if reverse else times
+    queue = mg1k(arrival_rate=1 / source.mean, service=server, capacity=places + 2)
+    empty, full = queue.probability(0), queue.loss_probability
+    level = min(max(queue.number_in_queue - full, 0), places)  # the blocked job is not in it
+    blocked, level = (empty, places - level) if reverse else (full, level)
+    return np.array([[queue.throughput] * 2, [blocked, 0], [0, level]])
+
+
+def _in_series(network: Network) -> list[str]:
+    """Return the stations in the order of the line, or refuse what the methods cannot see."""
+    if network.kind == "closed":
+        raise _no_formula("the jobs go round a closed loop")
+    plan, job_class = network.plan, network.classes[0]
+    routes, names = plan.routes[job_class], list(plan.entrances[job_class])
+    if len(network.classes) > 1 or len(names) > 1:
+        raise _no_formula("there are several streams of arrivals")
+    while row := routes[names[-1]]:
+        if len(row) > 1 or not math.isclose(sum(row.values()), 1, rel_tol=1e-9):
+            raise _no_formula(f"jobs from {names[-1]!r} do not all go on to one next station")
+        names.extend(row)
+    for name, station in network.stations.items():
+        if name not in names:
+            raise ModelError(f"no job reaches station {name!r}; route jobs to it, or leave it out")
+        if station.servers != 1:
+            raise _no_formula(f"station {name!r} has several servers")
+        for feature in ("breakdowns", "breaks", "quantum", "speeds"):
+            if getattr(station, feature):
+                raise _no_formula(f"station {name!r} has {feature}")
+    return names
+
+
+def _poisson_arrivals(network: Network, entrance: str) -> Distribution:
+    (gaps,) = network.plan.arrival_times.values()
+    if not is_exponential(gaps):
+        raise _no_formula("the arrivals are not Poisson")
+    if network.stations[entrance].buffer == math.inf:
+        raise _no_formula(f"blocking holds up an unlimited queue of arrivals at {entrance!r}")
+    return gaps
+
+
+def _no_formula(reason: str) -> ModelError:
+    return ModelError(
+        f"blocking and losses have formulas only for simple lines, and here {reason}; "
+        "simulate it instead"
+    )
+
+
+def _count_states(buffers: Sequence[float]) -> float:
+    """Count from the end of the line, by whether the machine reached so far is blocked."""
+    free, blocked = 1.0, 0.0
+    for places in reversed(buffers):
+        free, blocked = (places + 1) * (free + blocked) + free, free + blocked
+    return free + blocked
+
+
+def _by_chain(rates: list[float], buffers: list[float]) -> Floats:
+    """A state counts, for each gap, the jobs finished before it and not yet finished after it."""
+    last = len(buffers)
+
+    def blocked(state: tuple[int, ...]) -> list[bool]:
+        flags = [False] * (last + 1)
+        for gap in reversed(range(last)):  # a blocked machine has no room for an unfinished job
+            flags[gap] = state[gap] + flags[gap + 1] == buffers[gap] + 2
+        return flags
+
+    def moves(state: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], float]]:
+        for machine, stopped in enumerate(blocked(state)):
+            jobs = [1, *state, 0]  # the supply comes first, and the finished jobs last
+            if jobs[machine] and not stopped:
+                jobs[machine] -= 1
+                jobs[machine + 1] += 1
+                yield tuple(jobs[1:-1]), rates[machine]
+
+    chain = MarkovChain((0,) * last, moves, max_states=MOST_STATES)
+    shares = np.array(list(chain.probabilities.values()))
+    jobs = np.array([(1, *state) for state in chain.states])
+    stopped = np.array([blocked(state) for state in chain.states])
+    working = (jobs > 0) & ~stopped
+    # A job that is finished but blocked is still on the machine before.
+    queueing = jobs - working - np.roll(stopped, 1, axis=1)
+    queueing[:, 0] = 0
+    return np.array([shares @ working * rates, shares @ stopped, shares @ queueing])

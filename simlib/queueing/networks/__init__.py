@@ -1,0 +1,1 @@
+"""What holds in any network: traffic, operational laws, bottlenecks and product form."""

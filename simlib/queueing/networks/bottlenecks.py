@@ -1,0 +1,106 @@
+"""Bottleneck analysis: what the mean demands alone say about any network."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from simlib.errors import ModelError, finite_array, suggestion
+from simlib.network.description import Network, require_network
+from simlib.network.results import Report, labelled_table, ratio
+from simlib.queueing.networks.product_form import simplified
+from simlib.queueing.networks.traffic import outside_rates, service_means, visits_by_class
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BottleneckAnalysis(Report):
+    """Bounds that hold for any distributions and any buffers.
+
+    Attributes
+    ----------
+    stations : DataFrame
+        By station: visits, service_time, demand (their product), and max_throughput: the jobs
+        per unit of time that the network would finish if that station were never idle.
+    bottleneck : str or None
+        The station with the least max_throughput: the first in a tie, None if all are delays.
+    max_throughput, min_flow_time : float
+    knee : float
+        Their product: the number of jobs at which the two asymptotes of a bound meet.
+    """
+
+    stations: pd.DataFrame
+    bottleneck: str | None
+    max_throughput: float
+    min_flow_time: float
+    knee: float
+
+    def throughput_bound(self, population: ArrayLike) -> Any:
+        """Return the most throughput that so many jobs can give, for one number or a list."""
+        return _plain(np.minimum(_counts(population) / self.min_flow_time, self.max_throughput))
+
+    def flow_time_bound(self, population: ArrayLike) -> Any:
+        """Return the least flow time that so many jobs can have, for one number or a list."""
+        return _plain(np.maximum(_counts(population) / self.max_throughput, self.min_flow_time))
+
+    _style = {"float_format": "{:.4g}".format}
+
+    def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
+        title = (
+            f"bottleneck {self.bottleneck}: throughput at most {self.max_throughput:.4g}, "
+            f"flow time at least {self.min_flow_time:.4g}, knee at {self.knee:.4g} jobs"
+        )
+        return [title], [self.stations.rename_axis(None)]
+
+
+def bottleneck_analysis(network: Network, job_class: str | None = None) -> BottleneckAnalysis:
+    """Find the station that limits the throughput, and the bounds that follow.
+
+    Servers, breakdowns and the highest of a station's speeds all count towards its capacity.
+
+    Parameters
+    ----------
+    network : Network
+    job_class : str, optional
+        Analyse one class as if it were alone. A closed network with several classes needs this;
+        an open one otherwise takes them in the mix in which they arrive.
+
+    Examples
+    --------
+    >>> import simlib as sl
+    >>> line = sl.flow_line([sl.Uniform(1, 3), sl.Deterministic(4)])
+    >>> bounds = bottleneck_analysis(line)
+    >>> bounds.bottleneck, bounds.knee, bounds.throughput_bound(10)
+    ('M2', 1.5, 0.25)
+    """
+    stations = list(simplified(require_network(network)).stations.values())
+    if any(station.breaks for station in stations):
+        raise ModelError("bottleneck analysis does not take in breaks; remove them, or simulate it")
+    if job_class is None and network.kind == "open":
+        mix = outside_rates(network).sum(axis=1) / outside_rates(network).sum()
+    elif job_class in network.classes or (job_class is None and len(network.classes) == 1):
+        mix = np.array([job_class in (None, each) for each in network.classes], dtype=float)
+    else:
+        raise ModelError(f"name the class to analyse; {suggestion(job_class, network.classes)}")
+    by_class = visits_by_class(network)
+    visits, demands = mix @ by_class, mix @ (by_class * service_means(network))
+    fastest = np.array([max(station.speeds, default=1) for station in stations])
+    working = [s.servers * (s.breakdowns.availability if s.breakdowns else 1) for s in stations]
+    limits = np.where(demands > 0, ratio(fastest * working, demands), np.inf)
+    most, least = float(limits.min()), float(np.sum(demands / fastest))
+    columns = {"visits": visits, "service_time": ratio(demands, visits), "demand": demands}
+    table = labelled_table("station", list(network.stations), columns | {"max_throughput": limits})
+    bottleneck = table.index[np.argmax(limits <= most * (1 + 1e-12))] if most < np.inf else None
+    return BottleneckAnalysis(table, bottleneck, most, least, most * least)
+
+
+def _counts(population: Any) -> Any:
+    counts = finite_array("population", np.atleast_1d(population))
+    if (counts < 0).any():
+        raise ModelError(f"population must not be negative, but is {counts.min():g}")
+    return counts.reshape(np.shape(population))
+
+
+def _plain(values: Any) -> Any:
+    return values if np.ndim(values) else float(values)

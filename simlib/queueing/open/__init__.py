@@ -1,0 +1,1 @@
+"""Open networks, which jobs enter and leave."""

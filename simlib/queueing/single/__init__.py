@@ -1,0 +1,1 @@
+"""One station on its own."""

@@ -1,0 +1,1 @@
+"""The simulator of descriptions: a compiled loop, and what feeds it."""

@@ -1,0 +1,71 @@
+"""The numbers that the loop takes in, and the books that it keeps."""
+
+import math
+from typing import Any
+
+from simlib.compiling import compiled
+from simlib.simulator.loop import records as r
+from simlib.simulator.loop.records import NONE, World
+
+
+@compiled
+def draw(w: World, index: int) -> float:
+    """Take the next number of a source, and ask for more before one event could exhaust it."""
+    state, source = w.state[0], w.sources[index]
+    value = w.draws[source.next]
+    source.next += 1
+    if not 0 <= value < math.inf:
+        state.status, state.bad_source, state.bad_value = r.BAD_DRAW, index, value
+    elif source.end - source.next < source.reserve and state.status == r.GOING:
+        state.status = r.NEEDS_DRAWS
+    return value
+
+
+@compiled
+def log(w: World, event: int, number: int, job_class: int, s: int, k: int) -> None:
+    state = w.state[0]
+    if state.recording:
+        entry = w.log[state.log_count]
+        entry.time, entry.event, entry.station = state.now, event, s
+        entry.job, entry.job_class = number, job_class
+        entry.server = NONE if k == NONE else k - w.stations[s].first_server
+        state.log_count += 1
+
+
+@compiled
+def log_job(w: World, event: int, job: Any) -> None:
+    log(w, event, job.number, job.job_class, job.station, job.server)
+
+
+@compiled
+def update_areas(station: Any, now: float) -> None:
+    """Bring a station's integrals up to date. This comes before any change of its counts."""
+    elapsed = now - station.updated
+    if elapsed > 0:
+        station.updated = now
+        station.present_area += elapsed * station.present
+        station.waiting_area += elapsed * station.waiting
+        station.working_area += elapsed * station.working
+        station.blocked_area += elapsed * station.blocked
+        station.down_area += elapsed * station.down
+
+
+@compiled
+def count_in_class(tally: Any, now: float, change: int) -> None:
+    tally.present_area += (now - tally.updated) * tally.present
+    tally.updated = now
+    tally.present += change
+
+
+@compiled
+def close_period(w: World) -> None:
+    state = w.state[0]
+    totals = w.periods[state.period_count]
+    for tally in w.classes:
+        totals.present_area += tally.present_area
+        totals.present_area += (state.period_end - tally.updated) * tally.present
+        totals.total_flow_time += tally.total_flow_time
+        totals.completions += tally.completions
+        totals.timed += tally.timed
+    state.period_count += 1
+    state.period_end = state.period_start + (state.period_count + 1) * state.period
