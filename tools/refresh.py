@@ -30,27 +30,57 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)
     for cell in notebook.cells:
-        tidy(cell)
+        fold(cell)
+        tidy_outputs(cell)
+        describe_pictures(cell)
+    closed = [cell.id for cell in notebook.cells if has_tag(cell, "solution-heading")]
+    if closed:
+        notebook.metadata["colab"] = {"collapsed_sections": closed}
     nbformat.write(notebook, path)
 
 
-def tidy(cell: NotebookNode) -> None:
-    """Fold what gives an answer away, and keep a widget's picture but not its dead reference."""
-    if "check" in cell.metadata.get("tags", []):
-        cell.metadata["jupyter"] = {"source_hidden": True}
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", [])
+
+
+def fold(cell: NotebookNode) -> None:
+    """Fold what gives an answer away. Colab has its own marks: `cellView`, and an `id`."""
+    if has_tag(cell, "check"):
+        cell.metadata.update(cellView="form", jupyter={"source_hidden": True})
     # Running a cell unfolds its output, so only a closed heading above it keeps an answer hidden.
-    if "solution-heading" in cell.metadata.get("tags", []):
-        cell.metadata["jp-MarkdownHeadingCollapsed"] = True
-    if "solution" in cell.metadata.get("tags", []):
+    if has_tag(cell, "solution-heading"):
+        cell.metadata.update({"id": cell.id, "jp-MarkdownHeadingCollapsed": True})
+    if has_tag(cell, "solution"):
         cell.metadata.update(
             collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True}
         )
+
+
+def tidy_outputs(cell: NotebookNode) -> None:
+    """Keep a widget's picture but not its dead reference, and store no warning."""
     for output in cell.get("outputs", []):
         output.get("data", {}).pop(WIDGET_VIEW, None)
         if output.get("name") == "stderr":
             raise SystemExit(
                 f"nothing was saved, as this cell warned:\n{cell.source}\n{output.text}"
             )
+
+
+def describe_pictures(cell: NotebookNode) -> None:
+    """Copy the cell's "alt" to its pictures, where IPython puts it and nbconvert looks for it."""
+    pictures = [
+        (output, kind)
+        for output in cell.get("outputs", [])
+        for kind in output.get("data", {})
+        if kind.startswith("image/")
+    ]
+    alt = cell.metadata.get("alt", [])
+    texts = [alt] * len(pictures) if isinstance(alt, str) else alt
+    if len(texts) != len(pictures):
+        first_line = cell.source.partition("\n")[0]
+        print(f'{len(pictures)} picture(s) but {len(texts)} "alt" text(s) in: {first_line}')
+    for (output, kind), text in zip(pictures, texts):
+        output.metadata.setdefault(kind, {})["alt"] = text
 
 
 if __name__ == "__main__":
