@@ -71,7 +71,8 @@ class Explorer(ipywidgets.VBox):
         self.picture.layout.visibility = "hidden" if problem else "visible"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        bundle = super()._repr_mimebundle_(**options)
+        # ipywidgets 7, which Colab has, shows a widget by another hook and lacks this one.
+        bundle: dict[str, Any] = getattr(super(), "_repr_mimebundle_", lambda **_: {})(**options)
         bundle["text/plain"] = repr(self)
         if not self.problem:
             bundle["image/png"] = base64.b64encode(self.picture.value).decode()

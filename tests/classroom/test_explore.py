@@ -4,10 +4,12 @@ import base64
 import gc
 
 import ipywidgets
+import nbclient
 import pytest
 from chapter_driver import drive
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from nbformat import v4
 
 import simlib as sl
 
@@ -18,6 +20,12 @@ def line(slope=1):
 
 def with_pyplot(slope=1):
     pyplot.plot([0, 1], [0, slope])
+
+
+def with_show(slope=1):
+    pyplot.plot([0, 1], [0, slope])
+    pyplot.show()
+    pyplot.close()
 
 
 def on_given_axes(ax, slope=1):
@@ -35,13 +43,26 @@ def live_figures():
     return sum(type(each) is Figure for each in gc.get_objects())
 
 
-@pytest.mark.parametrize("draw", [line, with_pyplot, on_given_axes, on_own_figure])
+@pytest.mark.parametrize("draw", [line, with_pyplot, with_show, on_given_axes, on_own_figure])
 def test_each_way_of_drawing_gives_a_picture_that_follows_the_slider(draw):
     explorer = sl.explore(draw, slope=(1, 9))
     first = bytes(explorer.picture.value)
     explorer.sliders["slope"].value = 7
     assert first.startswith(b"\x89PNG") and bytes(explorer.picture.value) != first
     assert pyplot.get_fignums() == []
+
+
+def test_show_gives_the_picture_in_a_notebook_and_works_as_ever_afterwards():
+    sources = [
+        "import matplotlib.pyplot as plt, simlib as sl\n"
+        "def draw(slope=1):\n    plt.plot([0, 1], [0, slope])\n    plt.show()\n"
+        "sl.explore(draw, slope=(1, 9))",
+        "draw()\nprint(plt.get_fignums())",
+    ]
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(source) for source in sources])
+    [sliders], [figure, left_open] = (cell.outputs for cell in nbclient.execute(notebook).cells)
+    assert "image/png" in sliders.data and sliders.data["text/plain"] == "<Sliders at slope=1>"
+    assert "image/png" in figure.data and left_open.text == "[]\n"
 
 
 def test_thirty_moves_leave_one_picture_and_nothing_else(capsys):
