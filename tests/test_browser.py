@@ -31,6 +31,7 @@ def test_the_server_wants_its_token_and_opens_at_the_first_chapter(server, page)
     assert page.request.get(f"{server['url']}api/contents").status == 403
     page.goto(f"{server['url']}?token={server['token']}")
     page.get_by_role("heading", name="Start here").first.wait_for()
+    page.locator(".jp-RenderedSVG img").first.wait_for()  # a diagram shows only if it is trusted
 
 
 def test_a_slider_redraws_welchs_plot(server, page):

@@ -6,11 +6,12 @@ import os
 import signal
 import subprocess
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 import simlib
-from simlib.cli.handout import copy_workbook
+from simlib.cli.folder import Folder, has_solutions
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
 _NO_JUPYTERLAB = (
@@ -18,6 +19,15 @@ _NO_JUPYTERLAB = (
     f'    "{sys.executable}" -m pip install jupyterlab\n'
     "and then this command again."
 )
+_NEWER = (
+    "There is a newer version of {} of them. To get it, and keep all your edits, run\n"
+    '    simlib lab "{}" --update'
+)
+_SENTENCES = {
+    "added": "{}: added.",
+    "replaced": "{}: replaced, as you had not edited it.",
+    "beside": "{}: yours is kept, and the new version is beside it as {}.",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,19 +35,37 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     folder = Path(options.folder).expanduser().resolve()
     try:
-        added, kept = copy_workbook(folder, with_solutions=not options.without_solutions)
+        _deliver(folder, options.update, options.without_solutions)
     except OSError as error:
         print(f"Cannot copy the workbook to {folder}: {error}", file=sys.stderr)
         return 1
-    print(f"{folder}: added {len(added)} files, and left {len(kept)} as they were.", flush=True)
-    if options.without_solutions and any(path.suffix == ".ipynb" for path in kept):
-        print("Chapters that were there may hold solutions; use a new folder for a handout.")
     if options.copy_only:
         return 0
     if importlib.util.find_spec("jupyterlab") is None:
         print(_NO_JUPYTERLAB, file=sys.stderr)
         return 1
     return _serve(lab_command(folder, options.port, not options.no_browser), folder)
+
+
+def _deliver(path: Path, update: bool, without_solutions: bool) -> None:
+    """Copy or update the workbook, and say what was done."""
+    folder = Folder(path, without_solutions)
+    count: Counter[str] = Counter()
+    for step in folder.deliver(update):
+        count[step.outcome] += 1
+        if update and step.outcome in _SENTENCES:
+            print(_SENTENCES[step.outcome].format(step.name, step.path.name), flush=True)
+    summary = f"added {count['added']} files, "
+    if update:
+        summary += f"replaced {count['replaced']}, put {count['beside']} beside yours, "
+    print(f"{path}: {summary}and left {count['kept'] + count['outdated']} as they were.")
+    if count["outdated"]:
+        print(_NEWER.format(count["outdated"], path))
+    if without_solutions and any(has_solutions(path / name) for name in folder.originals):
+        print("Chapters that were there may hold solutions; use a new folder for a handout.")
+    elif folder.is_handout and not without_solutions:
+        print("This folder is a handout, so it gets no solutions. A new folder would.")
+    sys.stdout.flush()
 
 
 def lab_command(folder: Path, port: int | None = None, open_browser: bool = True) -> list[str]:
@@ -72,7 +100,12 @@ def _parser() -> argparse.ArgumentParser:
         nargs="?",
         default="my-workbook",
         metavar="FOLDER",
-        help="missing files are added, and none is overwritten (default: %(default)s)",
+        help="missing files are added, and no edit is ever overwritten (default: %(default)s)",
+    )
+    lab.add_argument(
+        "--update",
+        action="store_true",
+        help="replace the files that you have not edited, and put new versions beside the others",
     )
     lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
     lab.add_argument("--without-solutions", action="store_true", help="leave the solutions out")

@@ -43,7 +43,7 @@ def test_a_handout_has_the_exercises_but_no_solutions(tmp_path):
         kept = [cell["source"] for cell in code_cells(original) if not has_tag(cell, "solution")]
         assert [cell["source"] for cell in code_cells(handout)] == kept
         text = handout.read_text(encoding="utf-8")
-        assert "# Solution" not in text and "wrong_answers" not in text
+        assert "# Solution" not in text and '_answers"' not in text
 
 
 def test_a_handout_over_solved_chapters_warns(tmp_path, capsys):
