@@ -8,13 +8,16 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.12
   - pandas>=2.2.2
+  - python-calamine>=0.11
+  - olefile>=0.47
   - openpyxl>=3.1.5
   - matplotlib>=3.9
-  - ipywidgets>=8.1
+  - ipywidgets>=7.7.1
   - numba>=0.60
   - joblib>=1.4
   - tqdm>=4.66
   - jupyterlab>=4.2
+  - ipywidgets>=8.1
   - pip
   - pip:
       - -e .
