@@ -10,7 +10,7 @@ from simlib.randomness.continuous import Lognormal, Normal, Uniform, Weibull
 from simlib.randomness.distribution import Distribution, Floats
 from simlib.randomness.exponential_family import Exponential, Gamma
 
-Estimate = tuple[Distribution, Floats]  # the fit, and the log of its density at each observation
+Estimate = tuple[Distribution, Floats]  # the fit, and the terms of its log-likelihood
 
 
 def _stats() -> Any:
@@ -66,3 +66,19 @@ ESTIMATORS: dict[str, Callable[[Floats], Estimate]] = {
     "uniform": _uniform,
     "normal": _normal,
 }
+
+# The families that have a shape, each as a function of its mean and that shape. They are also the
+# ones whose density at 0 is zero or infinite, so that they cannot be fitted to an exact 0.
+BY_MEAN_AND_SHAPE: dict[str, Callable[[float, float], Distribution]] = {
+    "gamma": lambda mean, shape: Gamma(shape=shape, scale=mean / shape),
+    "lognormal": lambda mean, shape: Lognormal(mean=mean, sd=mean / shape),
+    "weibull": lambda mean, shape: Weibull(shape=shape, scale=mean / math.gamma(1 + 1 / shape)),
+}
+
+
+def with_mean(family: str, fitted: Any, mean: float) -> Distribution:
+    """Stretch a fit of a family for times, so that it has this mean and keeps its shape."""
+    if family == "uniform":
+        return Uniform(fitted.low * mean / fitted.mean, fitted.high * mean / fitted.mean)
+    shape = fitted.mean / fitted.sd if family == "lognormal" else fitted.shape
+    return BY_MEAN_AND_SHAPE[family](mean, shape)

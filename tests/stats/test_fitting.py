@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal, stats
+from statistical import assert_mean_is
 
 import simlib as sl
 
@@ -125,3 +126,72 @@ def test_each_kind_of_dependence_is_seen():
 def test_mistakes_are_explained(call, message):
     with pytest.raises(sl.ModelError, match=message):
         call()
+
+
+def clock_gaps(times):
+    return np.diff(np.floor(np.cumsum(times)))
+
+
+@pytest.mark.filterwarnings("ignore:every family fits")
+@pytest.mark.parametrize(
+    "truth", [sl.Triangular(2, 3, 10), sl.Uniform(0, 10), sl.Lognormal(mean=1, sd=4)], ids=repr
+)
+@pytest.mark.parametrize("size", [30, 400])
+def test_the_default_fit_keeps_the_mean(truth, size):
+    for seed in range(15):
+        x = truth.sample(seed, size)
+        assert abs(sl.stats.fit(x).mean - x.mean()) <= stats.sem(x)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull", "uniform"])
+def test_a_true_family_is_chosen_without_a_warning_wherever_its_mean_fell(family):
+    truth = TRUTHS[family][0]
+    assert {type(sl.stats.fit(truth.sample(seed, 3000))) for seed in range(8)} == {type(truth)}
+
+
+def test_there_is_a_warning_when_every_family_fits_badly():
+    rng = np.random.default_rng(5)
+    x = np.append(rng.normal(10, 1, 150), rng.normal(20, 1, 50))
+    with pytest.warns(UserWarning, match="every family fits .* badly.*Empirical") as caught:
+        assert sl.stats.fit(x).mean == pytest.approx(x.mean(), abs=stats.sem(x))
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("family", ["exponential", None])
+def test_a_coarse_clock_does_not_move_the_mean(family):
+    fitted = sl.stats.fit(clock_gaps(np.random.default_rng(1).exponential(0.5, 2000)), family)
+    assert (fitted.mean, fitted.scv) == pytest.approx((0.495, 1), abs=0.0005)
+
+
+@pytest.mark.parametrize(
+    ("family", "truth"),
+    [
+        ("gamma", sl.Gamma(shape=3, scale=0.5)),
+        ("lognormal", sl.Lognormal(mean=1.5, sd=1.5)),
+        ("weibull", sl.Weibull(shape=0.7, scale=1)),
+    ],
+)
+def test_the_shape_is_seen_through_a_coarse_clock(family, truth):
+    scvs = [sl.stats.fit(clock_gaps(truth.sample(seed, 2000)), family).scv for seed in range(20)]
+    assert_mean_is(scvs, truth.scv)
+
+
+@pytest.mark.parametrize("day", [45_500, 2_460_000], ids=["spreadsheet", "Julian"])
+@pytest.mark.parametrize("units_a_day", [1, 24, 1440, 86_400])
+@pytest.mark.parametrize("mean", [0.5, 10, 200])
+def test_the_dust_of_subtracted_dates_changes_nothing(day, units_a_day, mean):
+    t = np.floor(np.random.default_rng(1).exponential(mean, 600).cumsum())
+    dusty, clean = sl.stats.fit(np.diff(day + t / 86_400) * units_a_day), sl.stats.fit(np.diff(t))
+    assert type(dusty) is type(clean) and dusty.scv == pytest.approx(clean.scv, rel=1e-3)
+    assert dusty.mean * 86_400 / units_a_day == pytest.approx(clean.mean, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_zero_among_unrounded_gaps_leaves_the_families_that_allow_it():
+    x = np.append(np.random.default_rng(1).exponential(3, 199), 0)
+    assert sl.stats.fit(x) == sl.stats.fit(x, "exponential") == sl.Exponential(mean=x.mean())
+    assert sl.stats.rank_fits(x, resamples=9).index.tolist() == ["exponential", "uniform"]
+    with pytest.raises(sl.ModelError, match=r"observations\[199\] is 0; .* 'exponential'"):
+        sl.stats.fit(x, "gamma")
