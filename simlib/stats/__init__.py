@@ -7,6 +7,7 @@ from simlib.stats.designs import (
     welch_interval,
 )
 from simlib.stats.fitting import fit, independence_tests, rank_fits
+from simlib.stats.intervals import proportion_interval
 from simlib.stats.regeneration import ratio_interval, regenerate_until
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "fit",
     "independence_tests",
     "paired_interval",
+    "proportion_interval",
     "rank_fits",
     "ratio_interval",
     "regenerate_until",

@@ -1,8 +1,11 @@
-"""Confidence intervals for a mean."""
+"""Confidence intervals for a mean and for a chance."""
 
 import math
+import sys
 from dataclasses import dataclass
+from typing import Self
 
+import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
@@ -49,12 +52,44 @@ class ConfidenceInterval:
 
     def __format__(self, spec: str) -> str:
         """Give "mean ± half-width", by default to two significant digits of the half-width."""
-        if not spec and 0 < self.half_width < math.inf:
-            spec = f".{min(max(1 - math.floor(math.log10(self.half_width)), 0), 10)}f"
-        return f"{self.mean:{spec or 'g'}} ± {self.half_width:{spec or 'g'}}"
+        spec = spec or self._usual_format()
+        return f"{self.mean:{spec}} {_plus_or_minus()} {self.half_width:{spec}}"
 
     def __repr__(self) -> str:
-        return f"{self:} ({100 * self.level:.4g}% confidence, n = {self.count})"
+        remark = "" if self.half_width else ", no spread"
+        return f"{self:} ({percent(self.level)} confidence, n = {self.count}{remark})"
+
+    def _usual_format(self) -> str:
+        if not 0 < self.half_width < math.inf:
+            return "g"
+        return f".{min(max(1 - math.floor(math.log10(self.half_width)), 0), 10)}f"
+
+
+@dataclass(frozen=True, repr=False)
+class UnevenInterval(ConfidenceInterval):
+    """An interval whose estimate, `mean`, need not lie midway between its `ends`."""
+
+    ends: tuple[float, float]
+
+    @classmethod
+    def between(cls, low: float, high: float, estimate: float, level: float, count: int) -> Self:
+        """Make one from its ends. Its `half_width` is half of their distance."""
+        ends = float(low), float(high)
+        return cls(float(estimate), (ends[1] - ends[0]) / 2, float(level), count, ends)
+
+    @property
+    def low(self) -> float:
+        """The lower end."""
+        return self.ends[0]
+
+    @property
+    def high(self) -> float:
+        """The upper end."""
+        return self.ends[1]
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or self._usual_format()
+        return f"{self.mean:{spec}}, from {self.low:{spec}} to {self.high:{spec}}"
 
 
 def confidence_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
@@ -75,11 +110,23 @@ def confidence_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInt
     >>> 61 in interval
     True
     """
-    cure = "a run in which no job finishes has no mean time, so make the runs longer"
-    observed = finite_array("values", values, if_nan=cure)
+    cure = (
+        "a run in which no job finishes has no mean time, so make the runs longer; "
+        "leave out a gap in measured data with pandas' .dropna()"
+    )
+    return t_interval(finite_array("values", values, if_nan=cure), level)
+
+
+def t_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
+    """Like `confidence_interval`, for callers that judge a lack of spread themselves."""
+    observed = finite_array("values", values)
     _require_two(len(observed))
+    variance = observed.var(ddof=1) if np.ptp(observed) else 0  # the mean itself may be rounded
     return interval_from_summary(
-        mean=observed.mean(), variance=observed.var(ddof=1), count=len(observed), level=level
+        mean=observed.mean() if variance else observed[0],
+        variance=variance,
+        count=len(observed),
+        level=level,
     )
 
 
@@ -97,6 +144,33 @@ def interval_from_summary(
     standard_error = math.sqrt(non_negative("variance", variance) / count)
     half_width = t_quantile(level, count - 1) * standard_error
     return ConfidenceInterval(finite("mean", mean), half_width, float(level), int(count))
+
+
+def proportion_interval(successes: int, trials: int, level: float = 0.95) -> ConfidenceInterval:
+    """Return Wilson's interval for a chance, from how often an event happened.
+
+    It holds every chance from which the observed share is within the usual number of standard
+    errors. So it stays from 0 to 1, and has a width even if the event was never seen.
+
+    Parameters
+    ----------
+    successes, trials : int
+        In how many independent trials the event happened, and how many there were.
+    level : float
+
+    Examples
+    --------
+    >>> proportion_interval(0, 300)
+    0.0000, from 0.0000 to 0.0126 (95% confidence, n = 300)
+    """
+    n, seen = whole("trials", trials, least=1), whole("successes (a count)", successes)
+    if seen > n:
+        raise ModelError(f"there cannot be {seen} successes in {n} trials; give successes first")
+    z = float(scipy.special.ndtri((1 + checked_level(level)) / 2))
+    centre = (seen + z**2 / 2) / (n + z**2)
+    reach = z * math.sqrt(seen * (n - seen) / n + z**2 / 4) / (n + z**2)
+    low, high = centre - reach if seen > 0 else 0, centre + reach if seen < n else 1
+    return UnevenInterval.between(low, high, seen / n, level, n)
 
 
 def t_quantile(level: float, degrees_of_freedom: float) -> float:
@@ -117,6 +191,27 @@ def checked_level(level: float) -> float:
     if not 0 < real("level", level) < 1:
         raise ModelError(f"level must lie between 0 and 1, not {level}; for 95% write 0.95")
     return float(level)
+
+
+def percent(level: float) -> str:
+    """Write a confidence level with enough digits to tell it from certainty.
+
+    Examples
+    --------
+    >>> percent(0.95), percent(0.9999984)
+    ('95%', '99.99984%')
+    """
+    digits = max(4, 1 - math.floor(math.log10(1 - level))) if level < 1 else 4
+    return f"{100 * level:.{digits}g}%"
+
+
+def _plus_or_minus() -> str:
+    """Some Windows code pages, such as the Russian and the Thai, lack the sign."""
+    try:
+        "±".encode(getattr(sys.stdout, "encoding", None) or "utf-8")
+    except (UnicodeError, LookupError):
+        return "+/-"
+    return "±"
 
 
 def _require_two(count: int) -> None:
