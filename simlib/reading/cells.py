@@ -16,6 +16,7 @@ UNIT_IN_NAME = {
     "minutes": r"\b(minutes|mins)\b|\bmin\W*$",
     "hours": r"\b(hours|hrs)\b|[(\[]h[)\]]",
 }
+NEVER_CALCULATED = " (never calculated)"  # follows a formula that has no saved result
 SPACERS = " '’\u00a0\u2009\u202f"  # these can only ever group thousands
 
 
@@ -38,13 +39,33 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or any(each.fullmatch(cell.strip()) for each in patterns)
 
 
+def clock_text(seconds: float, with_seconds: bool) -> str:
+    """Write a workbook's time. It takes a typed 5:30 for hours, so that may be left open."""
+    minutes, rest = divmod(round(abs(seconds), 3), 60)
+    text = "-" * (seconds <= -0.0005) + f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
+    return f"{text}:{rest:06.3f}" if rest or with_seconds else text
+
+
+def require_calculated(rows: Sequence[int], cells: Sequence[Cell]) -> None:
+    """Explain a formula among cells that could not be read."""
+    for row, cell in zip(rows, cells):
+        if isinstance(cell, str) and cell.endswith(NEVER_CALCULATED):
+            raise ModelError(
+                f"row {row} holds {shown(cell.removesuffix(NEVER_CALCULATED))}, which was never "
+                "calculated; open the file in a spreadsheet program, recalculate it and save it"
+            )
+
+
 def as_numbers(
     rows: Sequence[int], cells: Sequence[Cell], decimal: str | None, continental: bool
 ) -> Floats:
     """Convert a column. `continental` says that the file hints at decimal commas."""
     texts = [cell for cell in cells if isinstance(cell, str)]
+    if not texts and np.isfinite(values := np.array(cells)).all():
+        return values
     fitting = [mark for mark in decimal or ".," if all(map(NUMBER[mark].fullmatch, texts))]
     if not fitting:
+        require_calculated(rows, cells)
         raise _unreadable(rows, cells, decimal)
     values = _converted(cells, fitting[0])
     if len(fitting) == 2 and (cell := _doubtful(texts, len(cells), continental)):
@@ -67,6 +88,7 @@ def as_durations(
     for row, cell in zip(rows, cells):
         match = DURATION.fullmatch("0:00:00" if cell in ("0", 0) else str(cell))
         if not match:
+            require_calculated(rows, cells)
             raise ModelError(
                 f"row {row} holds {shown(cell)}, but the column has durations such as 1:05:30; "
                 f"write it like them, or leave it out with skip_rows=[{row}]"
@@ -93,6 +115,17 @@ def as_durations(
             "unit='minutes' or unit='hours'"
         )
     return np.array(seconds) / SECONDS_IN[unit]
+
+
+def require_nothing_to_convert(name: str, unit: str | None, clock: str | None) -> None:
+    """Plain numbers come back as they stand, so refuse an argument that expects otherwise."""
+    if clock:
+        raise ModelError("the column holds plain numbers, not times like 5:30; leave out clock=")
+    if unit and unit_in(name) not in (None, unit):
+        raise ModelError(
+            f"the column holds plain numbers of {unit_in(name)}, and unit={unit!r} converts only "
+            "durations such as 1:05:30; leave out unit=, and scale the result yourself"
+        )
 
 
 def unit_in(name: str) -> str | None:

@@ -55,7 +55,7 @@ def decode(content: bytes, encoding: str | None, column: Any) -> str:
             f"cannot be read as {shown(encoding)}; give another encoding=, such as 'cp1252'"
         ) from None
     if re.search(r"[\x01-\x08]|^%PDF|^\{\\rtf", text[:1000]):
-        raise ModelError(f"this is neither plain text nor a readable .xlsx file; {SAVE_AGAIN}")
+        raise ModelError(f"this is neither plain text nor a readable workbook; {SAVE_AGAIN}")
     return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 

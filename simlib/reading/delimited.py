@@ -68,7 +68,7 @@ def _checked_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         for cells in reader:
             if reader.line_num > line + 1:
                 inner = [part.split(delimiter) for cell in cells for part in cell.split("\n")[1:]]
-                if any(len(row) >= len(cells) and any(map(is_number, row)) for row in inner):
+                if any(len(row) >= len(cells) and any(map(_is_datum, row)) for row in inner):
                     raise csv.Error
             line = reader.line_num
             yield cells
@@ -76,6 +76,10 @@ def _checked_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         raise ModelError(
             f"row {line + 1} has a cell that runs on; is a quotation mark left open?"
         ) from None
+
+
+def _is_datum(cell: str) -> bool:
+    return is_number(cell) or bool(re.search(r"(?i)^\d+[-/.]\w+[-/.]\d|\d:\d\d ?([ap]m)?$", cell))
 
 
 def _naming_delimiter(lines: list[str], column: Any) -> str | None:
@@ -90,14 +94,19 @@ def _naming_delimiter(lines: list[str], column: Any) -> str | None:
 
 def _likeliest_delimiter(lines: list[str], column: Any, decimal: str | None) -> str:
     split = {
-        delimiter: sum(len(row) > 1 and any(map(is_number, row)) for row in _rows(lines, delimiter))
-        for delimiter in "\t;|, "
+        delimiter: sum(len(row) > 1 and any(map(test, row)) for row in _rows(lines, delimiter))
+        for delimiter, test in zip("\t;|, ", [_is_datum] * 4 + [is_number])
     }
     for delimiter in "\t;|":  # these never occur inside a number
         if 2 * split[delimiter] > split[","] and any(delimiter in line.strip() for line in lines):
             return delimiter
     cells = [row[0].strip() for row in _rows(lines, ONE_COLUMN)]
     numbers = [cell for cell in cells if is_number(cell)]
+    for delimiter in " ," if column == "all" else "":  # a block's lines may have any length
+        rows = _rows((cell for cell in cells if not is_number(cell)), delimiter)
+        blocks = ([cell for cell in row if cell] for row in rows)
+        if any(row and all(is_number(cell) and cell[-1] != "," for cell in row) for row in blocks):
+            return delimiter
     delimiter = "," if 2 * split[","] >= split[" "] else " "
     if not numbers or split[delimiter] > 2 * len(numbers):
         return delimiter

@@ -1,6 +1,7 @@
 """From rows of cells to one column: where the header is, and which column is meant."""
 
 import itertools
+import math
 import re
 import warnings
 from collections import deque
@@ -18,6 +19,7 @@ SPOILT = re.compile(
     r"[^\w#]*\d.*|[a-z. ]+\d+[.,]\d+|[ol]\d+|[-–—?]+|nan|-?inf|n/?a|null|none|#\S+[!?]|#n/a|=.*"
 )
 DATE = re.compile(r"\d{1,4}([-/.])\w{1,3}\1\d{2,4}\b.*")
+NAME = re.compile(r"|day|date|week|month|year|shift|time|machine|station|job|part|run|no\.?|id")
 # The label of a total is suspect in any row, and that of another summary in the closing rows.
 TOTAL = re.compile(r"\s*((grand |sub-?)?total[es]?|sum|summe|somme|suma|gesamt)\b", re.IGNORECASE)
 SUMMARY = re.compile(
@@ -38,12 +40,15 @@ def pick_column(
     header, body = top[start - 1][1] if start else [], itertools.chain(top[start:], rows)
     names = [plain_name(cell) for cell in header]
     one_line = column is None and not header and len(top) == 1
+    titled = sum(map(_is_filled, header)) == 1 < sum(map(_is_filled, top[-1][1]))
+    if (titled or not header) and plain_name(column) not in names:
+        _warn_of_numbers_as_names(top[start:])
     if one_line or (column == "all" and column not in names):
         return "", ((number, cell) for number, cells in body for cell in cells)
     if column is None:
         place = _only_numeric_place(header, top[start:])
     else:
-        place = _place_of(column, header, top)
+        place = place_of(column, header, top)
     name = "".join(names[place : place + 1])
     if start and not isinstance(column, str):
         _warn_if_unsure(name, top[:start])
@@ -94,6 +99,39 @@ def _warn_if_unsure(name: str, heading: list[Row]) -> None:
         warnings.warn(message, stacklevel=4)
 
 
+def _warn_of_numbers_as_names(body: list[Row]) -> None:
+    """A header such as "day, 101, 102" gives itself away only by being unlike the rows below."""
+    rows = [(number, cells) for number, cells in body[:50] if any(map(is_number, cells))]
+    if len(rows) > 1 and _is_unlike(rows[0][1], [cells for _, cells in rows[1:]]):
+        number, first = rows[0]
+        message = f"row {number}, {shown(first)}, may be a header; if so, give skip_rows=[{number}]"
+        warnings.warn(message, stacklevel=4)
+
+
+def _is_unlike(first: Sequence[Cell], below: list[Sequence[Cell]]) -> bool:
+    """Whether a row's numbers are whole, and have a label, count up or stand out."""
+    places = [i for i, cell in enumerate(first) if is_number(cell)]
+    names = [_size(first[i]) for i in places]
+    columns = [[_size(c) for row in below for c in row[i : i + 1] if is_number(c)] for i in places]
+    if not all(columns) or not all(name.is_integer() for name in names):
+        return False
+    label, under = plain_name(first[0]), plain_name(below[0][0])
+    if label != under and not is_number(label) and (NAME.fullmatch(label) or is_number(under)):
+        return True
+    sizes, pairs = [size for column in columns for size in column], list(zip(names, columns))
+    outside = not any(min(column) <= name <= max(column) for name, column in pairs)
+    counting = outside and {b - a for a, b in itertools.pairwise(names)} == {1}
+    apart = len(sizes) > 2 and all(name > 10 * max(column) for name, column in pairs)
+    fractional = len(names) > 1 and sum(size % 1 > 0 for size in sizes) > max(2, 0.7 * len(sizes))
+    return (counting or apart or fractional) and columns[0][0] != names[0] + 1  # no serial number
+
+
+def _size(cell: Cell) -> float:
+    """Return the number in a cell, or NaN if that takes more than a glance."""
+    text = str(cell).strip().replace(",", ".")
+    return float(text) if re.fullmatch(r"-?\d+\.?\d*", text) else math.nan
+
+
 def _only_numeric_place(header: Sequence[Cell], body: list[Row]) -> int:
     places = {i for _, row in body for i in _numeric_places(row) if re.search(r"\d", str(row[i]))}
     if len(places) <= 1:
@@ -104,7 +142,7 @@ def _only_numeric_place(header: Sequence[Cell], body: list[Row]) -> int:
     raise ModelError(f"several columns hold numbers; give {choices}{rest}")
 
 
-def _place_of(column: Any, header: Sequence[Cell], top: list[Row]) -> int:
+def place_of(column: Any, header: Sequence[Cell], top: list[Row]) -> int:
     if not isinstance(column, str):
         width = max(len(cells) for _, cells in top)
         if column >= width:
@@ -126,18 +164,15 @@ def _place_of(column: Any, header: Sequence[Cell], top: list[Row]) -> int:
 def _cells_at(
     place: int, body: Iterable[Row], width: int, delimiter: str | None
 ) -> Iterator[tuple[int, Cell]]:
-    labels: deque[tuple[int, str]] = deque(maxlen=10)
+    labels: deque[tuple[int, Cell]] = deque(maxlen=10)
     totals, count = set(), 0
     for number, cells in body:
-        if delimiter and len(cells) != width and _is_out_of_line(cells, place, width, delimiter):
-            raise ModelError(
-                f"row {number} splits into {len(cells)} cells, not {width}: {shown(cells)}; "
-                f"correct it, give another delimiter=, or leave it out with skip_rows=[{number}]"
-            )
+        if delimiter and len(cells) != width:
+            require_in_line(number, cells, place, width, delimiter)
         if place < len(cells) and cells[place] != "":
-            label = str(next(filter(None, cells[:place] or cells[1:2]), ""))
+            label = (place and cells[0]) or next(filter(None, cells[:place] or cells[1:2]), "")
             labels.append((number, label))
-            if TOTAL.match(label):
+            if isinstance(label, str) and label.lstrip()[:1] in "gstGST" and TOTAL.match(label):
                 totals.add(number)
             count += 1
             yield number, cells[place]
@@ -147,6 +182,17 @@ def _cells_at(
         raise ModelError(
             f"row {min(totals)} looks like a total or another summary, not a measurement; "
             f"leave it out with skip_rows={sorted(totals)[:30]}, or change its label"
+        )
+
+
+def require_in_line(
+    row: int, cells: Sequence[Cell], place: int, width: int, delimiter: str
+) -> None:
+    """Refuse a row of the wrong length, unless that does the column at `place` no harm."""
+    if _is_out_of_line(cells, place, width, delimiter):
+        raise ModelError(
+            f"row {row} splits into {len(cells)} cells, not {width}: {shown(cells)}; "
+            f"correct it, give another delimiter=, or leave it out with skip_rows=[{row}]"
         )
 
 

@@ -180,6 +180,47 @@ def test_a_guess_between_title_and_header_is_never_silent(read):
         assert read("who,minutes,note\nAnn,broken,\nBo,1,jam") == [1]
 
 
+@pytest.mark.parametrize(
+    ("text", "column", "expected"),
+    [
+        ("day,101,102\nMon,4.5,6\nTue,5,7", 1, [4.5, 5]),
+        ("Repairs\nwho;2023;2024\nAnn;4;6\nBo;5;9", 2, [6, 9]),
+        (",0\n0,4.5\n1,5.5", 1, [4.5, 5.5]),
+        ("who,7,3\nAnn,4.5,6.1\nBo,5.2,7.5", 1, [4.5, 5.2]),
+        ("2024\n4.5\n6\n5", None, [4.5, 6, 5]),
+        ("1 2\n4.5 6\n5 9", "all", [4.5, 6, 5, 9]),
+    ],
+)
+def test_a_header_of_numbers_is_pointed_out(read, text, column, expected):
+    row = 1 + text.startswith("Repairs")
+    with pytest.warns(UserWarning, match=rf"may be a header.*skip_rows=\[{row}\]"):
+        read(text, column)
+    assert read(text, column, skip_rows=row) == expected
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_first_row_like_the_others_is_data(read):
+    assert read("Mon,4,6\nTue,4.5,6\nWed,5,7", 1) == [4, 4.5, 5]
+    assert read("1,2\n2,7\n3,4", 1) == [2, 7, 4]
+    assert read("1,12\n2,7.5\n3,4.5", 1) == [12, 7.5, 4.5]
+    assert read("40\n3\n9\n5") == [40, 3, 9, 5]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3.1 4.2 5.0\n2.2 6.1 7.3\n1.9",
+        "3.1,4.2,5.0\n2.2,6.1,7.3\n1.9",
+        "3.1, 4.2, 5.0,\n2.2, 6.1, 7.3,\n1.9",
+        "3,1 4,2 5,0\n2,2 6,1 7,3\n1,9",
+        "Repair times\n3.1\n4.2\n5.0 2.2\n6.1\n7.3\n1.9",
+        "3.1\t4.2\t5.0\n2.2\n6.1\n7.3\n1.9",
+    ],
+)
+def test_the_lines_of_a_block_may_have_any_length(read, text):
+    assert read(text, "all") == [3.1, 4.2, 5, 2.2, 6.1, 7.3, 1.9]
+
+
 def test_a_total_without_a_label_is_pointed_out(read):
     with pytest.warns(UserWarning, match=r"skip_rows=\[6\]"):
         assert read("t\n5.5\n6\n7\n\n18.5") == [5.5, 6, 7, 18.5]

@@ -3,8 +3,11 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from odf import opendocument, table, text
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
@@ -36,7 +39,8 @@ def edit(path, old, new):
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in parts.items():
-            archive.writestr(name, content.replace(b"<v />", b"<v></v>").replace(old, new))
+            content = content.replace(b"<v />", b"<v></v>").replace(old, new)
+            archive.writestr(name.replace(old.decode(), new.decode()), content)
     return path
 
 
@@ -98,7 +102,11 @@ def test_a_total_that_was_dragged_from_the_next_column_is_reported(save):
 
 @pytest.mark.parametrize("shape", ["h:mm:ss", "[h]:mm:ss", "mm:ss.0", "[$-F400]h:mm:ss AM/PM"])
 def test_a_duration_of_over_a_day_is_read_in_any_time_format(save, shape):
-    assert sl.read_observations(save(shape, log=[["hours"], [26 / 24]])).tolist() == [26]
+    assert sl.read_observations(save(shape, log=[["hours"], [26 / 24], ["0:30:00"]])).tolist() == [
+        26,
+        0.5,
+    ]
+    assert sl.read_observations(save(shape, log=[["hours"], [70.5]])).tolist() == [70.5 * 24]
 
 
 @pytest.mark.parametrize("shape", ['0.0 "mins"', "[Red]0.00", "#,##0", "0.00E+00"])
@@ -145,3 +153,158 @@ def test_a_small_file_that_unpacks_past_the_limit_is_refused(save, monkeypatch):
 def test_any_numbers_read_back(save, values):
     path = save(log=[[value] for value in values])
     assert sl.read_observations(path) == pytest.approx(values, rel=1e-14)
+
+
+def written(folder, *cells, shape=None):
+    """Save a column as XlsxWriter does. A pair is a formula and its result."""
+    with xlsxwriter.Workbook(folder / "times.xlsx") as book:
+        sheet, style = book.add_worksheet("log"), book.add_format({"num_format": shape or 0})
+        for row, cell in enumerate(["minutes", *cells]):
+            first, *result = cell if isinstance(cell, tuple) else [cell]
+            sheet.write(row, 0, first, style, *result)
+    return folder / "times.xlsx"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "=ROUND(AVERAGE(A2:A4),1)",
+        "=SUBTOTAL(101,[minutes])",
+        "=SUBTOTAL(101,Table1[minutes])",
+        "=SUM($A$2:$A$4)/COUNT(A2:A4)",
+        "=(A2+A3+A4)/3",
+        "=AVERAGE(log!A2:C4)",
+        "=AVERAGE(times)",
+    ],
+)
+def test_any_summary_of_the_column_is_reported(tmp_path, formula):
+    path = written(tmp_path, 1, 2, 9, (formula, 4), ("=A5*60", 240))
+    with pytest.raises(sl.ModelError, match="row 5 holds '=.*row 6 holds '=A5"):
+        sl.read_observations(path)
+    assert sl.read_observations(path, skip_rows=[5, 6]).tolist() == [1, 2, 9]
+
+
+@pytest.mark.parametrize(
+    "formula", ["=MAX(A2:A3)+B4", "=A3+2", "=SUM(May!A2:A3)", "=Table1[@end]", "=LOG10(B2)"]
+)
+def test_other_formulas_are_measurements(tmp_path, formula):
+    assert sl.read_observations(written(tmp_path, 1, 2, (formula, 4))).tolist() == [1, 2, 4]
+
+
+@pytest.mark.parametrize("shape", [None, "h:mm:ss"])
+def test_formulas_that_were_never_calculated_are_refused(tmp_path, shape):
+    with pytest.raises(sl.ModelError, match="row 3 .*never calculated; open .* save it"):
+        sl.read_observations(written(tmp_path, 0.5, "=C3-B3", "=C4-B4", shape=shape))
+
+
+def test_a_result_of_0_among_others_is_a_result(tmp_path):
+    path = written(tmp_path, ("=C2-B2", 0), ("=C3-B3", 2))
+    assert sl.read_observations(path).tolist() == [0, 2]
+
+
+@pytest.mark.parametrize("shape", [19, 21, 33, 45, 46, 47, 'h"時"mm"分"ss"秒"'])
+def test_built_in_time_formats(tmp_path, shape):
+    assert sl.read_observations(written(tmp_path, 330 / 86400, shape=shape)).tolist() == [5.5]
+
+
+@pytest.mark.parametrize(
+    ("cell", "shape"), [(-0.1, "h:mm:ss"), (-0.1, 20), (12.5, 14), (("=1/0", "#DIV/0!"), None)]
+)
+def test_a_cell_that_calamine_would_disguise_is_reported(tmp_path, cell, shape):
+    with pytest.raises(sl.ModelError, match="row 3 "):
+        sl.read_observations(written(tmp_path, "0:05:00", cell, shape=shape))
+
+
+def test_a_workbook_part_with_another_name(tmp_path):
+    path = edit(written(tmp_path, 1, 2), b"workbook.xml", b"workbook2.xml")
+    assert sl.read_observations(path).tolist() == [1, 2]
+
+
+def test_an_escaped_line_break_in_a_name(tmp_path):
+    path = edit(written(tmp_path, 1, 2), b">minutes<", b">repair_x000a_time<")
+    assert sl.read_observations(path, "repair time").tolist() == [1, 2]
+
+
+def test_an_error_is_found_among_cells_that_have_no_address(save):
+    path = save(log=[["job", "t"], [1, 5], [2, "#N/A"]])
+    for address in ("A1", "B1", "A2", "B2", "A3", "B3", "1", "2", "3"):
+        edit(path, f' r="{address}"'.encode(), b"")
+    assert sl.read_observations(path, "t", missing="#N/A").tolist() == [5]
+    with pytest.raises(sl.ModelError, match="row 3 holds '#N/A'"):
+        sl.read_observations(path, "t")
+
+
+def test_one_far_away_cell_does_not_exhaust_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = 7
+    book.active["XFD5000"].number_format = "0.0"  # an empty cell takes no room
+    book.save(tmp_path / "far.xlsx")
+    assert sl.read_observations(tmp_path / "far.xlsx").tolist() == [7]
+    book.active["XFD5000"] = "x"
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(sl.ModelError, match="row 5000 and column XFD"):
+        sl.read_observations(tmp_path / "far.xlsx")
+
+
+def xls(folder, *cells, shape="General"):
+    book = xlwt.Workbook()
+    book.add_sheet("empty")
+    sheet = book.add_sheet("log")
+    for row, cell in enumerate(["minutes", *cells]):
+        if cell == "#DIV/0!":
+            sheet.row(row).set_cell_error(1, cell)
+        else:
+            sheet.write(row, 1, cell, xlwt.easyxf(num_format_str=shape))
+    book.save(folder / "times.xls")
+    return folder / "times.xls"
+
+
+def ods(folder, *cells, repeat=1):
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="log")
+    for cell in [{"valuetype": "string", "text": "minutes"}, *cells]:
+        marks = dict(cell) if isinstance(cell, dict) else {"valuetype": "float", "value": cell}
+        shown = marks.pop("text", None)
+        row, element = table.TableRow(), table.TableCell(**marks)
+        if shown:
+            element.addElement(text.P(text=shown))
+        row.addElement(table.TableCell(numbercolumnsrepeated=2))
+        row.addElement(element)
+        sheet.addElement(row)
+    row.setAttribute("numberrowsrepeated", repeat)
+    book.spreadsheet.addElement(sheet)
+    book.save(folder / "times.ods")
+    return folder / "times.ods"
+
+
+def test_xls_and_ods_give_numbers_and_durations(tmp_path):
+    assert sl.read_observations(xls(tmp_path, 3, 1.5)).tolist() == [3, 1.5]
+    assert sl.read_observations(ods(tmp_path, 3, 1.5, repeat=2)).tolist() == [3, 1.5, 1.5]
+    path = xls(tmp_path, 330 / 86400, 26 / 24, shape="h:mm:ss")
+    assert sl.read_observations(path).tolist() == [5.5, 1560]
+    times = [{"valuetype": "time", "timevalue": each} for each in ("PT00H05M30S", "PT26H00M00S")]
+    assert sl.read_observations(ods(tmp_path, *times)).tolist() == [5.5, 1560]
+    with pytest.raises(sl.ModelError, match="clock="):
+        sl.read_observations(xls(tmp_path, 5.5 / 24, shape="h:mm"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "cell", "message"),
+    [
+        (xls, "#DIV/0!", "'#"),
+        (xls, xlwt.Formula("ROUND(AVERAGE(B2:B3),1)"), "'=.*B2:B3"),
+        (xls, xlwt.Formula("A4*2"), "never calculated"),
+        (ods, {"formula": "of:=1/0", "valuetype": "string", "text": "#DIV/0!"}, "'#DIV"),
+        (ods, {"formula": "of:=SUM([.C2:.C3])", "valuetype": "float", "value": 3}, "'=SUM"),
+        (ods, {"formula": "of:=[.A4]*2"}, "never calculated"),
+    ],
+)
+def test_xls_and_ods_report_errors_totals_and_formulas_without_result(
+    tmp_path, kind, cell, message
+):
+    with pytest.raises(sl.ModelError, match=f"row 4 .*{message}"):
+        sl.read_observations(kind(tmp_path, 1, 2, cell))
+
+
+def test_a_row_repeated_past_the_limit_is_refused(tmp_path):
+    with pytest.raises(sl.ModelError, match="too many cells"):
+        sl.read_observations(ods(tmp_path, 1, repeat=10**8))
