@@ -37,6 +37,13 @@ def run_source(source, namespace):
     return value
 
 
+def assigned(source):
+    """The names that some code gives a value to, or defines as functions."""
+    nodes = list(ast.walk(ast.parse("".join(source))))
+    stored = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+    return stored | {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+
+
 def run_without_solutions(path):
     """Run a chapter as a handout. Return its namespace and every Explorer that it made."""
     namespace, explorers = {"__name__": "__main__"}, []

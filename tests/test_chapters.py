@@ -8,6 +8,7 @@ import pytest
 from chapter_driver import (
     CHAPTERS,
     all_cells,
+    assigned,
     code_cells,
     drive,
     exercises,
@@ -45,17 +46,23 @@ def assert_sliders_work(explorer):
 
 
 def assert_check_discriminates(starter, check, solution, namespace):
-    def verdict_after(answer):
+    def answered(answer):
         scratch = dict(namespace)
         run_source(starter["source"], scratch)
         run_source(answer, scratch)
-        return run_source(check["source"], scratch)
+        return scratch
 
     name = solution["source"][0].strip()
-    assert verdict_after("").status == "unanswered", name
-    assert (verdict := verdict_after(solution["source"])), f"{name}: {verdict}"
+    assert run_source(check["source"], answered("")).status == "unanswered", name
+    solved = answered(solution["source"])
+    assert (verdict := run_source(check["source"], solved)), f"{name}: {verdict}"
+    for variant in check["metadata"].get("right_answers", []):  # may use what the solution made
+        assert assigned(variant) & assigned(starter["source"]), f"{name}: {variant} answers nothing"
+        run_source(variant, scratch := dict(solved))
+        verdict = run_source(check["source"], scratch)
+        assert verdict, f"{name} refuses {variant}: {verdict}"
     for mistake in check["metadata"]["wrong_answers"]:
-        verdict = verdict_after(mistake)
+        verdict = run_source(check["source"], answered(mistake))
         assert verdict.status == "wrong", f"{name} accepts {mistake}"
         assert "NameError" not in verdict.message, f"{name}: the mistake itself is broken"
 
@@ -67,7 +74,8 @@ def test_exercises_are_complete_and_folded(path):
     assert len(found) == sum(has_tag(cell, "solution") for cell in code_cells(path))
     for _, check, solution in found:
         assert has_tag(check, "check") and check["metadata"]["wrong_answers"]
-        assert "hint" in "".join(check["source"]) and check["metadata"]["jupyter"]["source_hidden"]
+        assert re.search("hint=|requires=", "".join(check["source"]))
+        assert check["metadata"]["jupyter"]["source_hidden"]
         assert has_tag(solution, "solution") and solution["metadata"]["jupyter"]["source_hidden"]
         heading, _, after = cells[cells.index(solution) - 1 :][:3]
         assert has_tag(heading, "solution-heading")

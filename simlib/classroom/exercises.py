@@ -2,17 +2,13 @@
 
 import copy
 import html
-import math
-import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from simlib.errors import ModelError, shown
+from simlib.classroom.answers import Comparer, Fault, brief, plain
+from simlib.errors import ModelError
 from simlib.network.results import as_plain_html
-from simlib.stats.intervals import ConfidenceInterval
 
 _LOOKS = {"correct": ("✓", "#009E73"), "wrong": ("✗", "#D55E00"), "unanswered": ("…", "#888888")}
 
@@ -47,6 +43,8 @@ def check(
     rel: float | None = None,
     cases: Sequence[Any] | None = None,
     accept: Callable[[Any], Any] | None = None,
+    requires: Mapping[str, Callable[[Any], Any]] | None = None,
+    mistakes: Mapping[str, Any] | None = None,
     hint: str = "",
 ) -> Verdict:
     """Check an answer to an exercise. A missing or wrong answer never stops the notebook.
@@ -55,7 +53,7 @@ def check(
     ----------
     answer
         The reader's answer. None, or a function that returns None, is not answered yet.
-    expected : number, text, list, dict, ConfidenceInterval, or a function that returns one
+    expected : number, text, list, set, dict, ConfidenceInterval, or a function that returns one
         A function runs only once there is an answer. An interval accepts anything within two
         half-widths of its mean, so that a right answer is almost never refused by chance.
     within, rel : float, optional
@@ -65,8 +63,14 @@ def check(
         If `answer` is a function: the arguments on which it must agree with `expected`.
     accept : function, optional
         In place of `expected`: takes the answer, and returns whether it is good.
+    requires : dict, optional
+        From a sentence that says what is wrong to a function of the answer, which is true if that
+        is not so. They are tried in order, before `expected` or in place of it. The first that
+        fails, or raises, gives the verdict.
+    mistakes : dict, optional
+        From a hint to the wrong answer that it fits, written as `expected` would be.
     hint : str
-        Shown with a wrong answer.
+        Shown with any other wrong answer that has the right form, and has come to the last test.
 
     Examples
     --------
@@ -76,47 +80,99 @@ def check(
     Not yet: 3.2 is too low. Count the job in service too.
     >>> check(4, lambda: 0.8 / (1 - 0.8))
     Correct.
+    >>> check(3.2, 4, mistakes={"That is the queue alone.": 0.8**2 / (1 - 0.8)})
+    Not yet: 3.2 is too low. That is the queue alone.
+    >>> check([4, 3], requires={"There are only six places.": lambda plan: sum(plan) <= 6})
+    Not yet: There are only six places.
     """
-    if (expected is None) == (accept is None) or (cases is not None and not cases):
-        raise ModelError("check needs either an expected answer or accept=, and no empty cases")
-    if _is_blank(answer):
+    if (expected is None and accept is None and not requires) or (cases is not None and not cases):
+        raise ModelError(
+            "check needs an expected answer or accept= or requires=, and no empty cases"
+        )
+    if expected is not None and accept is not None:
+        raise ModelError("check takes an expected answer or accept=, not both; use requires=")
+    if _is_blank(answer) or (cases and _returns_nothing(answer, cases[0])):
         return _UNANSWERED
-    if accept is not None:
-        return _judge_by_test(answer, accept, hint)
-    if cases is not None:
-        return _judge_function(answer, expected, cases, within, rel, hint)
-    fault = _fault(answer, expected() if callable(expected) else expected, within, rel)
-    return _verdict(fault, hint)
+
+    def fault_against(reference: Any) -> Fault | None:
+        if cases:
+            return _function_fault(answer, reference, cases, Comparer(within, rel))
+        return Comparer(within, rel).fault(
+            answer, reference() if callable(reference) else reference
+        )
+
+    fault = _unmet(answer, requires or {}, is_last_test=expected is None and accept is None)
+    if not fault and accept is not None:
+        fault = _refusal(answer, accept)
+    if not fault and expected is not None:
+        fault = fault_against(expected)
+    if not fault:
+        return Verdict("correct", "Correct.")
+    fitting = (advice for advice, wrong in (mistakes or {}).items() if not fault_against(wrong))
+    advice = next(fitting, "" if fault.needs_no_hint else hint)
+    return Verdict("wrong", f"Not yet: {fault.text.removesuffix('.')}. {advice}".strip())
 
 
-def _verdict(fault: str, hint: str) -> Verdict:
-    if fault:
-        return Verdict("wrong", f"Not yet: {fault}. {hint}".strip())
-    return Verdict("correct", "Correct.")
+def _forms(answer: Any) -> list[Any]:
+    """The answer as given and, if that is different, in its plainest form."""
+    return [answer] if repr(plain(answer)) == repr(answer) else [answer, plain(answer)]
 
 
-def _judge_by_test(answer: Any, accept: Callable[[Any], Any], hint: str) -> Verdict:
+def _holds(condition: Callable[[Any], Any], answer: Any) -> bool:
     try:
-        return _verdict("" if accept(answer) else "that does not meet the requirement", hint)
-    except Exception as error:  # an answer of the wrong kind can break the test in any way
-        return _verdict(f"trying your answer raised {type(error).__name__}: {error}", hint)
+        return bool(condition(answer))
+    except Exception:  # an answer of the wrong kind can break a condition in any way
+        return False
 
 
-def _judge_function(
-    answer: Any, reference: Any, cases: Sequence[Any], within: Any, rel: Any, hint: str
-) -> Verdict:
-    for number, case in enumerate(cases):
-        arguments = case if isinstance(case, tuple) else (case,)
-        call = f"for ({', '.join(map(_brief, arguments))})"
+def _unmet(answer: Any, requires: Mapping[str, Any], is_last_test: bool) -> Fault | None:
+    forms = _forms(answer) if requires else []
+    for place, (sentence, condition) in enumerate(requires.items(), start=1):
+        while forms and not _holds(condition, forms[0]):
+            forms.pop(0)
+        if not forms:
+            return Fault(sentence, needs_no_hint=place < len(requires) or not is_last_test)
+    return None
+
+
+def _refusal(answer: Any, accept: Callable[[Any], Any]) -> Fault | None:
+    for form in _forms(answer):
         try:
-            given = answer(*copy.deepcopy(arguments))  # each side gets unused generators
+            if accept(form):
+                return None
+            fault = Fault("that does not meet the requirement")
+        except ModelError as error:
+            fault = Fault(str(error), needs_no_hint=True)
         except Exception as error:
-            return _verdict(f"{call}, your function raised {type(error).__name__}: {error}", hint)
-        if number == 0 and _is_blank(given):
-            return _UNANSWERED
-        if fault := _fault(given, reference(*copy.deepcopy(arguments)), within, rel):
-            return _verdict(f"{call}, {fault}", hint)
-    return _verdict("", hint)
+            fault = Fault(f"{brief(answer)} is not in the form that the exercise asks for", True)
+            if callable(answer):
+                fault = Fault(f"trying your function raised {type(error).__name__}: {error}")
+    return fault
+
+
+def _call(function: Any, case: Any) -> Any:
+    """Call with copies of the arguments, so that each caller gets unused generators."""
+    return function(*copy.deepcopy(case if isinstance(case, tuple) else (case,)))
+
+
+def _returns_nothing(function: Any, case: Any) -> bool:
+    return _holds(lambda function: _is_blank(_call(function, case)), function)
+
+
+def _function_fault(
+    answer: Any, reference: Any, cases: Sequence[Any], comparer: Comparer
+) -> Fault | None:
+    if not callable(answer):
+        return Fault(f"the answer should be a function, not {brief(answer)}", needs_no_hint=True)
+    for case in cases:
+        where = f"for ({', '.join(map(brief, case if isinstance(case, tuple) else [case]))})"
+        try:
+            given = _call(answer, case)
+        except Exception as error:
+            return Fault(f"your function raised {type(error).__name__}: {error}").at(where)
+        if fault := comparer.fault(given, _call(reference, case)):
+            return fault.at(where)
+    return None
 
 
 def _is_blank(answer: Any) -> bool:
@@ -124,40 +180,3 @@ def _is_blank(answer: Any) -> bool:
     if isinstance(parts, list | tuple):
         return bool(parts) and all(map(_is_blank, parts))
     return answer is None or answer is ...
-
-
-def _fault(given: Any, expected: Any, within: Any, rel: Any) -> str:
-    """Say what is wrong without giving the answer away, or return an empty string."""
-    if isinstance(expected, str | bool | np.bool_):
-        same = str(given).strip().lower() == str(expected).lower()
-        return "" if same else f"{_brief(given)} is not it"
-    if isinstance(expected, numbers.Real | ConfidenceInterval):
-        return _number_fault(given, expected, within, rel)
-    if isinstance(expected, Mapping):
-        if not isinstance(given, Mapping) or given.keys() != expected.keys():
-            return f"the answer should be a dictionary with the keys {list(expected)}"
-        parts = [(f"for {key!r}", given[key], expected[key]) for key in expected]
-    else:
-        if not hasattr(given, "__len__") or np.isscalar(given) or len(given) != len(expected):
-            return f"the answer should be a list of {len(expected)}, not {_brief(given)}"
-        parts = [(f"in place {n}", *pair) for n, pair in enumerate(zip(given, expected), start=1)]
-    faults = ((where, _fault(part, right, within, rel)) for where, part, right in parts)
-    return next((f"{where}, {fault}" for where, fault in faults if fault), "")
-
-
-def _number_fault(given: Any, expected: Any, within: Any, rel: Any) -> str:
-    given = given.mean if isinstance(given, ConfidenceInterval) else given
-    given = given.item() if isinstance(given, np.ndarray) and given.ndim == 0 else given
-    if not isinstance(given, numbers.Real) or math.isnan(given):
-        return f"the answer should be a number, not {_brief(given)}"
-    noise = 2 * expected.half_width if isinstance(expected, ConfidenceInterval) else 0
-    target = expected.mean if isinstance(expected, ConfidenceInterval) else expected
-    if within is None and rel is None and not isinstance(expected, numbers.Integral):
-        within, rel = 1e-12, 1e-3
-    if math.isclose(given, target, rel_tol=rel or 0, abs_tol=noise + (within or 0)):
-        return ""
-    return f"{_brief(given)} is too {'low' if given < target else 'high'}"
-
-
-def _brief(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else shown(value)
