@@ -79,6 +79,14 @@ class MarkovChain:
             for origin, target, rate in zip(*self._moves)
         )
 
+    def moves(self) -> dict[tuple[Any, Any], float]:
+        """Return the rate of every move, by its pair of states `(before, after)`."""
+        rates: dict[tuple[Any, Any], float] = {}
+        for origin, target, rate in zip(*self._moves):
+            pair = self.states[origin], self.states[target]
+            rates[pair] = rates.get(pair, 0.0) + rate
+        return rates
+
     def __repr__(self) -> str:
         table = pd.DataFrame(
             {"state": map(str, self.states), "probability": self.probabilities.values()}
