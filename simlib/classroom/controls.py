@@ -29,6 +29,20 @@ def control(name: str, spec: Any, start: Any, label_width: int) -> Any:
     )
 
 
+def is_menu(widget: Any) -> bool:
+    """Whether a control is a menu, and not a slider."""
+    return isinstance(widget, ipywidgets.Dropdown)
+
+
+def stops(widget: Any) -> list[tuple[str, Any]]:
+    """The label and value of each position that a control can take, its present one included."""
+    if hasattr(widget, "options"):
+        return list(widget.options)
+    steps = range(math.floor((widget.max - widget.min) / widget.step + 1e-9) + 1)
+    values = {widget.value, *(round(widget.min + n * widget.step, 12) for n in steps)}
+    return [(format(value, widget.readout_format), value) for value in sorted(values)]
+
+
 def _range_slider(name: str, spec: tuple[Any, ...], start: Any, look: dict[str, Any]) -> Any:
     low, high = (finite(f"each end of the slider {name}", end) for end in spec[:2])
     if low >= high:

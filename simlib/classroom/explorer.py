@@ -17,6 +17,8 @@ from simlib.drawing.capture import picture_of
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.results import as_plain_html
 
+STOPPED = "The drawing function stopped"
+
 
 class Explorer(ipywidgets.VBox):
     """Controls, and the picture that `draw` makes from their values.
@@ -53,14 +55,17 @@ class Explorer(ipywidgets.VBox):
                 values[name] = float(f"{slider.value:.12g}")
         return values
 
+    def render(self, values: dict[str, Any]) -> bytes:
+        """The picture for these values of the sliders, as a PNG."""
+        return picture_of(self._draw, self._canvas_name, values)
+
     def _redraw(self, change: Any = None) -> None:
         try:
-            self.picture.value = picture_of(self._draw, self._canvas_name, self._values())
-        except ModelError as error:
-            self._say(f"No picture for these settings: {error}.")
+            self.picture.value = self.render(self._values())
         except BaseException as error:
-            self._say(f"The drawing function stopped with {type(error).__name__}: {error}")
-            raise
+            self._say(excuse(error))
+            if not isinstance(error, ModelError):
+                raise
         else:
             self._say("")
 
@@ -81,6 +86,13 @@ class Explorer(ipywidgets.VBox):
     def __repr__(self) -> str:
         settings = ", ".join(f"{name}={value!r}" for name, value in self._values().items())
         return f"<Sliders at {settings}> {self.problem}".strip()
+
+
+def excuse(error: BaseException) -> str:
+    """The sentence that stands in place of a picture."""
+    if isinstance(error, ModelError):
+        return f"No picture for these settings: {error}."
+    return f"{STOPPED} with {type(error).__name__}: {error}"
 
 
 def _read_signature(draw: Any, specs: dict[str, Any]) -> tuple[dict[str, Any], str | None]:
