@@ -7,14 +7,20 @@ import re
 import pytest
 from lab_driver import MINUTES, browser_page, drag, errors, find_chromium, run_chapter, serve
 
+from simlib.cli import launcher
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
+
+@pytest.fixture(scope="module", autouse=True)
+def browser_is_there():
     missing = [name for name in ("playwright", "jupyterlab") if not importlib.util.find_spec(name)]
     missing += [] if find_chromium() else ["chromium"]
     if missing:
         give_up = pytest.fail if os.environ.get("SIMLIB_REQUIRE_BROWSER") else pytest.skip
         give_up(f"the browser test needs {' and '.join(missing)}; see docs/installing.md")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("student") / "mon cours d'été"
     with serve(folder, tmp_path_factory.mktemp("jupyter")) as running:
         yield running
@@ -86,3 +92,44 @@ def test_the_animation_plays_and_pauses(server, page):
     page.wait_for_timeout(1000)
     assert clock.text_content() == paused_at
     assert errors(notebook) == []
+
+
+def test_the_book_works_from_its_folder_on_a_phone(tmp_path):
+    from playwright.sync_api import expect
+
+    folder, requests, faults = tmp_path / "le livre #1", [], []
+    assert launcher.main(["book", str(folder), "--chapters", "00"]) == 0
+    with browser_page(width=375) as page:
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("requestfailed", faults.append)
+        page.on("pageerror", faults.append)
+        page.goto((folder / "index.html").as_uri())
+        page.get_by_role("searchbox").fill("your first slider")
+        page.locator("#found a").first.click()
+
+        figure = page.locator("figure").first
+        picture, slider = figure.locator("img"), figure.get_by_role("slider").first
+        expect(picture).to_have_js_property("naturalWidth", 880)
+        before, track = picture.screenshot(), slider.bounding_box()
+        assert len({url for url in requests if url.endswith(".webp")}) == 1
+        slider.hover()
+        page.mouse.down()
+        page.mouse.move(track["x"] + track["width"], track["y"], steps=5)
+        page.mouse.up()
+        expect(figure.locator("label").first).to_have_text(re.compile("parts per hour72"))
+        expect(picture).to_have_js_property("complete", True)
+        assert picture.screenshot() != before
+
+        expect(page.locator(".math svg").first).to_be_visible()
+        answer = page.locator("details pre").first
+        expect(answer).to_be_hidden()
+        page.locator("summary").first.click()
+        expect(answer).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+        body = expect(page.locator("body"))
+        page.emulate_media(color_scheme="dark")
+        body.not_to_have_css("background-color", "rgb(255, 255, 255)")
+        page.locator("#theme").click()
+        body.to_have_css("background-color", "rgb(255, 255, 255)")
+    assert faults == [] and all(url.startswith("file:") for url in requests)

@@ -83,6 +83,8 @@ def test_from_a_wheel_in_a_read_only_folder(source, tmp_path):
         assert (folder / "notebooks" / CHAPTERS[0].name).stat().st_mode & 0o200
         options = {"cwd": folder, "env": os.environ | no_cache}
         assert run(scripts / "python", "-c", HOMEWORK, **options) == "1.0\n"
+        run(scripts / "simlib", "book", "site", "--chapters", "project", cwd=folder)
+        assert (folder / "site/docs/reference/solve.html").is_file()
     finally:
         for path in contents:
             path.chmod(0o755)
