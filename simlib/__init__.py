@@ -39,7 +39,7 @@ from simlib.randomness.continuous import (
     Uniform,
     Weibull,
 )
-from simlib.randomness.discrete import Deterministic, Discrete, Empirical
+from simlib.randomness.discrete import Deterministic, Discrete, Empirical, Trace
 from simlib.randomness.distribution import Distribution
 from simlib.randomness.exponential_family import (
     Erlang,
@@ -89,6 +89,7 @@ __all__ = [
     "StreamOverlapWarning",
     "Tally",
     "TimeWeighted",
+    "Trace",
     "Triangular",
     "TruncatedNormal",
     "Uniform",

@@ -7,5 +7,13 @@ from simlib.randomness.quality import (
     runs_test,
     serial_test,
 )
+from simlib.randomness.streams import Antithetic
 
-__all__ = ["chi_square_test", "kolmogorov_smirnov_test", "runs_test", "serial_test", "thinning"]
+__all__ = [
+    "Antithetic",
+    "chi_square_test",
+    "kolmogorov_smirnov_test",
+    "runs_test",
+    "serial_test",
+    "thinning",
+]

@@ -1,12 +1,20 @@
 """Continuous distributions that are sampled by inverting their cdf."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import scipy
 
 from simlib.errors import ModelError, finite, real
-from simlib.randomness.distribution import Distribution, Floats, ScipyDistribution, parameter
+from simlib.randomness.distribution import (
+    Distribution,
+    Floats,
+    ScipyDistribution,
+    by_name,
+    parameter,
+)
 
 
 class Uniform(Distribution):
@@ -66,6 +74,12 @@ class Triangular(Distribution):
         falling = self.high - np.sqrt((1 - u) * width * fall)
         return np.where(u <= rise / width, rising, falling)
 
+    def _one_from_uniforms(self, uniform: Callable[[], Any]) -> float:
+        width, rise, fall = self.high - self.low, self.mode - self.low, self.high - self.mode
+        if (u := uniform()) <= rise / width:
+            return self.low + math.sqrt(u * width * rise)
+        return self.high - math.sqrt((1 - u) * width * fall)
+
 
 class Normal(Distribution):
     """The bell curve. It can go negative, so for times prefer `TruncatedNormal`.
@@ -98,6 +112,12 @@ class TruncatedNormal(ScipyDistribution):
     1.2876
     """
 
+    mu: float
+    sigma: float
+    low: float
+    _log_tail: float
+    _log_mass: float
+
     def __init__(self, mu: float, sigma: float, low: float = 0, high: float = math.inf) -> None:
         from scipy import stats  # slow to import, so only on demand
 
@@ -112,8 +132,20 @@ class TruncatedNormal(ScipyDistribution):
         parameters = {"mu": mu, "sigma": sigma, "low": low, "high": high}
         with np.errstate(invalid="ignore"):  # scipy also works out the skewness, less reliably
             Distribution.__init__(self, parameters, *frozen.stats("mv"))
-        vars(self).update(frozen=frozen)
+        log_tail, log_mass = _log_areas((low - mu) / sigma, (high - mu) / sigma)
+        vars(self).update(frozen=frozen, _log_tail=log_tail, _log_mass=log_mass)
 
+    def _one_from_uniforms(self, uniform: Callable[[], Any]) -> float:
+        # The bell's quantile of tail + u * mass, in logarithms so that far tails stay accurate.
+        if (u := uniform()) == 0:
+            return self.low
+        from_left = self.low < self.mu
+        share = float(np.log(u) if from_left else np.log1p(-u)) + self._log_mass
+        smaller, larger = sorted((share, self._log_tail))
+        z = float(scipy.special.ndtri_exp(np.log1p(np.exp(smaller - larger)) + larger))
+        return max((z if from_left else -z) * self.sigma + self.mu, self.low)
+
+    _scaled = Distribution._scaled
     __repr__ = Distribution.__repr__
 
 
@@ -135,6 +167,7 @@ class Lognormal(Distribution):
     mu: float
     sigma: float
 
+    @by_name
     def __init__(self, *, mean: float, sd: float) -> None:
         mean, sd = parameter("mean", mean), parameter("sd", sd)
         super().__init__({"mean": mean, "sd": sd}, mean, sd**2)
@@ -161,6 +194,7 @@ class Weibull(Distribution):
     shape: float
     scale: float
 
+    @by_name
     def __init__(self, *, shape: float, scale: float) -> None:
         shape, scale = parameter("shape", shape), parameter("scale", scale)
         if shape < 0.02:
@@ -173,7 +207,17 @@ class Weibull(Distribution):
         return -np.expm1(-((np.maximum(x, 0) / self.scale) ** self.shape))
 
     def _quantile(self, u: Floats) -> Floats:
-        return self.scale * (-np.log1p(-u)) ** (1 / self.shape)
+        return self.scale * np.asarray(-np.log1p(-u)) ** (1 / self.shape)
+
+
+def _log_areas(a: float, b: float) -> tuple[float, float]:
+    """The logarithms of the standard bell's tail beyond one limit, and of its area from a to b."""
+    special = scipy.special
+    tail = special.log_ndtr(a if a < 0 else -b)
+    if a <= 0 < b:
+        return float(tail), float(special.log1p(-special.ndtr(a) - special.ndtr(-b)))
+    both = special.log_ndtr(b if a < 0 else -a)
+    return float(tail), float(special.logsumexp([both, tail + np.pi * 1j]).real)  # e**(pi i) = -1
 
 
 def _ordered(low: float, high: float) -> tuple[float, float]:

@@ -1,37 +1,16 @@
 """Distributions on a list of values."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simlib.errors import ROUNDING, ModelError, finite, finite_array, probability
+from simlib.randomness.distribution import Deterministic as Deterministic  # `+` needs it there
 from simlib.randomness.distribution import Distribution, Floats, parameter
 from simlib.randomness.streams import Generator
-
-
-class Deterministic(Distribution):
-    """Always the same `value`. It takes nothing from the generator.
-
-    Examples
-    --------
-    >>> Deterministic(1.5).sample(1, size=2)
-    array([1.5, 1.5])
-    """
-
-    value: float
-
-    def __init__(self, value: float) -> None:
-        super().__init__({"value": finite("value", value)}, value, 0)
-
-    def _cdf(self, x: Floats) -> Floats:
-        return np.where(x >= self.value, 1.0, 0.0)
-
-    def _quantile(self, u: Floats) -> Floats:
-        return np.full(u.shape, self.value)
-
-    def _sample(self, rng: Generator, size: int) -> Floats:
-        return np.full(size, self.value)
 
 
 class Discrete(Distribution):
@@ -46,6 +25,7 @@ class Discrete(Distribution):
 
     _sorted: Floats
     _cumulative: Floats
+    _atoms = True
 
     def __init__(self, values: ArrayLike, probabilities: ArrayLike) -> None:
         points = finite_array("values", values)
@@ -62,7 +42,7 @@ class Discrete(Distribution):
         return np.append(0, self._cumulative)[np.searchsorted(self._sorted, x, side="right")]
 
     def _quantile(self, u: Floats) -> Floats:
-        return self._sorted[np.searchsorted(self._cumulative, u - 1e-15)]  # 0.7 + 0.1 < 0.8
+        return self._sorted[self._cumulative.searchsorted(u - 1e-15)]  # 0.7 + 0.1 < 0.8
 
 
 class Empirical(Discrete):
@@ -83,6 +63,47 @@ class Empirical(Discrete):
         vars(self).update(
             _sorted=np.sort(seen), _cumulative=np.arange(1, len(seen) + 1) / len(seen)
         )
+
+
+class Trace(Empirical):
+    """These `times` in this order, afresh in every run. It takes nothing from the generator.
+
+    `draws(rng)` hands them out in turn, and `sample(rng, size)` gives the first `size` of them.
+    The moments, cdf and quantiles are those of the whole list.
+
+    Examples
+    --------
+    >>> services = Trace([4, 4, 3]).draws(1)
+    >>> next(services), next(services), next(services)
+    (4.0, 4.0, 3.0)
+    """
+
+    times: tuple[float, ...]
+    _uniforms = 0
+
+    def __init__(self, times: ArrayLike) -> None:
+        given = finite_array("times", times)
+        if len(given) == 0 or given.min() < 0:
+            raise ModelError("a Trace needs at least one time, and none that is negative")
+        super().__init__(given)
+        in_order = vars(self).pop("observations")
+        vars(self).update(times=in_order, _parameters={"times": in_order}, _length=len(given))
+
+    def _one_from_uniforms(self, uniform: Callable[[], Any]) -> float:
+        raise ModelError(
+            f"sample() cannot know how far {self} has got; write times = trace.draws(rng) "
+            "once in each run, and then next(times) for each value"
+        )
+
+    def _sampler(self, rng: Generator) -> Callable[[int], Floats]:
+        used = 0
+
+        def next_values(size: int) -> Floats:
+            nonlocal used
+            times, used = self.times[used : used + size], used + size
+            return np.append(times, np.full(size - len(times), math.inf))
+
+        return next_values
 
 
 def checked_probabilities(probabilities: ArrayLike, partner: str, count: int) -> Floats:

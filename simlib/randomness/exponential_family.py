@@ -1,15 +1,18 @@
 """The exponential distribution, its sums and mixtures, and a fit to two moments."""
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 import scipy
 
 from simlib.errors import ModelError, finite_array, non_negative, whole
 from simlib.randomness.discrete import Deterministic, checked_probabilities, choose
-from simlib.randomness.distribution import Distribution, Floats, parameter
-from simlib.randomness.streams import Generator
+from simlib.randomness.distribution import Distribution, Floats, by_name, parameter
+from simlib.randomness.streams import Antithetic, Generator
 
 
 class Exponential(Distribution):
@@ -24,6 +27,7 @@ class Exponential(Distribution):
     (2.0, 1.0, 0.6321)
     """
 
+    @by_name
     def __init__(self, *, mean: float | None = None, rate: float | None = None) -> None:
         if (mean is None) == (rate is None):
             raise ModelError("Exponential needs exactly one of mean= and rate=")
@@ -56,6 +60,7 @@ class Gamma(Distribution):
     shape: float
     scale: float
 
+    @by_name
     def __init__(self, *, shape: float, scale: float) -> None:
         shape, scale = parameter("shape", shape), parameter("scale", scale)
         super().__init__({"shape": shape, "scale": scale}, shape * scale, shape * scale**2)
@@ -69,7 +74,17 @@ class Gamma(Distribution):
     def _sample(self, rng: Generator, size: int) -> Floats:
         if isinstance(rng, np.random.Generator):
             return rng.gamma(self.shape, self.scale, size)
+        if isinstance(rng, Antithetic):  # mirror the twin's values, whichever method made them
+            u = self._cdf(self._sample(rng.twin, size))
+            return self.scale * scipy.special.gammainccinv(self.shape, np.maximum(u, 2**-53))
         return super()._sample(rng, size)
+
+    def _sample_one(self, rng: Generator) -> float:
+        if isinstance(rng, np.random.Generator):
+            return rng.gamma(self.shape, self.scale)
+        if isinstance(rng, Antithetic):
+            return float(self._sample(rng, 1)[0])
+        return super()._sample_one(rng)
 
 
 class Erlang(Gamma):
@@ -103,6 +118,7 @@ class Hyperexponential(Distribution):
 
     probabilities: tuple[float, ...]
     means: tuple[float, ...]
+    _uniforms = 2
 
     def __init__(self, probabilities: Sequence[float], means: Sequence[float]) -> None:
         branches = finite_array("means", means)
@@ -126,10 +142,12 @@ class Hyperexponential(Distribution):
             low, high = np.where(short, middle, low), np.where(short, high, middle)
         return high
 
-    def _sample(self, rng: Generator, size: int) -> Floats:
-        uniforms = rng.random(2 * size)
-        means = np.take(self.means, choose(self.probabilities, uniforms[0::2]))
-        return -means * np.log1p(-uniforms[1::2])
+    def _from_uniforms(self, u: Floats) -> Floats:
+        return -np.take(self.means, choose(self.probabilities, u[0::2])) * np.log1p(-u[1::2])
+
+    def _one_from_uniforms(self, uniform: Callable[[], Any]) -> float:
+        branch = bisect_left(list(accumulate(self.probabilities[:-1])), uniform())
+        return -self.means[branch] * float(np.log1p(-uniform()))
 
 
 def from_moments(mean: float, scv: float) -> Distribution:

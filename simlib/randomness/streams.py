@@ -1,8 +1,10 @@
-"""From a plain seed to independent streams of numpy's generator."""
+"""From a plain seed to independent streams of numpy's generator, and their mirror images."""
 
 import hashlib
+import math
 import numbers
 import random
+from functools import lru_cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,8 +20,34 @@ class Generator(Protocol):
     def random(self, size: Any = None) -> Any: ...
 
 
+class Antithetic:
+    """A generator that gives 1 - u for each u of its `twin`, which is a generator or a seed.
+
+    It draws from the twin, so give the other run of the pair a fresh one with the same seed.
+
+    Examples
+    --------
+    >>> named_stream(1, "service").random() + Antithetic(named_stream(1, "service")).random()
+    1.0
+    """
+
+    def __init__(self, twin: Generator | int) -> None:
+        self.twin = as_generator(twin)
+
+    def random(self, size: Any = None) -> Any:
+        """Return the next number, or an array of `size` of them. None is ever 1."""
+        if size is None:
+            return min(1 - self.twin.random(), 1 - 2**-53)
+        return np.minimum(1 - self.twin.random(size), 1 - 2**-53)
+
+    def __repr__(self) -> str:
+        return f"Antithetic({self.twin!r})"
+
+
 def as_generator(source: Generator | int) -> Generator:
     """Return a generator as it is, and turn a plain seed into numpy's generator."""
+    if type(source) is np.random.Generator:  # the usual case, kept quick
+        return source
     if isinstance(source, numbers.Integral):
         return np.random.default_rng(whole("seed", source))
     standard = isinstance(source, random.Random) or source is random  # Python's takes no size
@@ -61,6 +89,16 @@ def named_stream(seed: int, *labels: str) -> np.random.Generator:
     >>> named_stream(1, "repair", "lathe").random() == named_stream(1, "repair", "mill").random()
     False
     """
-    digest = hashlib.sha256("\0".join(map(str, labels)).encode(errors="surrogatepass")).digest()
-    purpose = int.from_bytes(digest[:16], "little")
-    return np.random.default_rng([purpose, whole("seed", seed)])
+    # This is default_rng([purpose, seed]), less numpy's slow way of cutting numbers into words.
+    words = _purpose("\0".join(map(str, labels))) + _words(whole("seed", seed))
+    return np.random.Generator(np.random.PCG64(np.frombuffer(words, "<u4")))
+
+
+@lru_cache(maxsize=4096)
+def _purpose(label: str) -> bytes:
+    digest = hashlib.sha256(label.encode(errors="surrogatepass")).digest()
+    return _words(int.from_bytes(digest[:16], "little"))
+
+
+def _words(number: int) -> bytes:
+    return number.to_bytes(4 * max(1, math.ceil(number.bit_length() / 32)), "little")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import simlib as sl
-from simlib.randomness.distribution import as_distribution, as_duration
+from simlib.randomness.distribution import as_distribution, as_duration, has_atoms
 
 GRINDING = sl.Hyperexponential(probabilities=[0.8, 0.2], means=[50, 250])
 CONTINUOUS = [
@@ -132,6 +132,48 @@ def test_from_moments_picks_the_plainest_family():
     assert families == [sl.Deterministic, sl.Erlang, sl.Gamma, sl.Exponential, sl.Hyperexponential]
 
 
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="an older scipy")
+@pytest.mark.parametrize(
+    ("newer", "ours"),
+    [
+        (lambda: stats.Normal(mu=9, sigma=2), sl.Normal(9, 2)),
+        (lambda: stats.truncate(stats.Normal(mu=1, sigma=2), lb=0), sl.TruncatedNormal(1, 2)),
+        (lambda: 2 * stats.make_distribution(stats.gamma)(a=3), sl.Erlang(3, 6)),
+        (lambda: stats.Binomial(n=2, p=0.5), sl.Empirical([0, 1, 1, 2])),
+        (
+            lambda: stats.Mixture([stats.Uniform(a=0, b=1), stats.Uniform(a=1, b=2)]),
+            sl.Uniform(0, 2),
+        ),
+    ],
+)
+def test_scipys_newer_distributions_are_accepted(newer, ours):
+    theirs, x = as_duration("service", newer()), [-1, 0.5, 1, 1.5, 7, math.inf]
+    assert (theirs.mean, theirs.variance) == pytest.approx((ours.mean, ours.variance))
+    assert theirs.cdf(x) == pytest.approx(ours.cdf(x))
+    assert theirs.quantile([0, 0.1, 0.6, 1]) == pytest.approx(ours.quantile([0, 0.1, 0.6, 1]))
+    assert theirs.sample(sl.ParkMiller(), 5) == pytest.approx(ours.sample(sl.ParkMiller(), 5))
+    assert theirs.sample(sl.ParkMiller()) == pytest.approx(ours.sample(sl.ParkMiller()))
+    assert has_atoms(theirs) == has_atoms(ours)
+    assert "\n" not in repr(sl.Station(newer()))
+    with pytest.raises(sl.ModelError, match="needs its parameters"):
+        as_duration("service", stats.Normal)
+    with pytest.raises(sl.ModelError, match="range that scipy allows"):
+        as_duration("service", stats.Normal(mu=1, sigma=-1))
+
+
+@pytest.mark.skipif(not hasattr(stats, "poisson_binom"), reason="an older scipy")
+@pytest.mark.parametrize("kind", [list, np.array])
+def test_a_list_among_scipys_parameters_can_be_shown(kind):
+    assert "poisson_binom([0.1, 0.5])" in repr(sl.Station(stats.poisson_binom(kind([0.1, 0.5]))))
+
+
+@pytest.mark.parametrize("limits", [(0, 1), (-1, 2), (-math.inf, 0), (5, 9), (-9, -5), (25, 99)])
+def test_single_truncated_normal_values_are_scipys_even_in_a_far_tail(limits):
+    bell, rng = sl.TruncatedNormal(0, 1, *limits), sl.LCG(64, 5, 7)  # which gives 0 once
+    expected = stats.truncnorm(*limits).ppf(sl.LCG(64, 5, 7).random(64))
+    assert [bell.sample(rng) for _ in range(64)] == pytest.approx(expected, rel=1e-12)
+
+
 def test_scipys_distributions_go_into_a_station():
     assert repr(sl.Station(stats.gamma(2, scale=3)).service) == "scipy.stats.gamma(2, scale=3)"
     assert sl.Station(stats.rv_histogram(([1, 1], [0, 1, 2]))).service.mean == 1
@@ -159,6 +201,10 @@ def test_a_bad_positive_parameter_is_named(family, arguments, bad):
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
+        (lambda: sl.Exponential(5), r"sl.Exponential\(mean=5\)"),
+        (lambda: sl.Gamma(2, 3), r"sl.Gamma\(shape=2, scale=3\)"),
+        (lambda: sl.Weibull(2, scale=3), "shape and scale"),
+        (lambda: sl.Lognormal(20, 4.1), r"sl.Lognormal\(mean=20, sd=4.1\)"),
         (lambda: sl.Exponential(), "exactly one"),
         (lambda: sl.Exponential(mean=1, rate=1), "exactly one"),
         (lambda: sl.Deterministic(math.nan), "value"),

@@ -1,5 +1,6 @@
 """Generators against published values, and against stepping one state at a time."""
 
+import hashlib
 import pickle
 import warnings
 
@@ -147,6 +148,13 @@ def test_sizes_work_as_in_numpy():
 def test_a_pickled_generator_carries_on(rng):
     rng.random(3)
     assert np.array_equal(pickle.loads(pickle.dumps(rng)).random(5), rng.random(5))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2**32 - 1, 2**32, 2**63 + 5, 10**50])
+def test_a_named_stream_is_numpys_for_the_hash_of_its_labels_and_the_seed(seed):
+    purpose = int.from_bytes(hashlib.sha256(b"service\0mill").digest()[:16], "little")
+    expected = np.random.default_rng([purpose, seed]).random(3)
+    assert np.array_equal(sl.named_stream(seed, "service", "mill").random(3), expected)
 
 
 def test_named_streams_differ_by_seed_and_by_label():
