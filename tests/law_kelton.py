@@ -1,7 +1,8 @@
-"""The two opening programs of Law and Kelton's *Simulation Modeling and Analysis*."""
+"""Four programs of Law and Kelton's *Simulation Modeling and Analysis*."""
 
 import bisect
 import math
+from collections import deque
 
 import simlib as sl
 
@@ -51,3 +52,60 @@ def monthly_cost(s, S, rng):
     sim.process(reviews())
     sim.run(until=120)
     return sum(invoices) / 120 + cost_rate.mean
+
+
+def time_shared_computer(terminals=10, quantum=0.1, overhead=0.015):
+    """The mean response time of 1,000 jobs, the mean queue and the utilization."""
+    thinking, working, sim = sl.LawKelton(stream=1), sl.LawKelton(stream=2), sl.Simulation()
+    computer, responses = sl.Resource(sim), sl.Tally()
+
+    def terminal():
+        while True:
+            yield -25 * math.log(thinking.random())
+            sent, work = sim.now, -0.8 * math.log(working.random())
+            while work > 0:
+                yield computer.request()
+                yield min(work, quantum) + overhead
+                work -= quantum
+                computer.release()
+            responses.record(sim.now - sent)
+
+    for _ in range(terminals):
+        sim.process(terminal())
+    sim.run(stop_when=lambda: responses.count == 1000)
+    return [responses.mean, computer.number_in_queue.mean, computer.utilization]
+
+
+def bank_with_jockeying(tellers=4):
+    """The mean number in the queues, the mean delay, and the number served."""
+    gaps, working, sim = sl.LawKelton(stream=1), sl.LawKelton(stream=2), sl.Simulation()
+    lines = [deque() for _ in range(tellers)]  # arrival times; the first of a line is being served
+    waiting, delays = sl.TimeWeighted(sim), sl.Tally()
+
+    def serve(teller):
+        waiting.add(-1)
+        delays.record(sim.now - lines[teller][0])
+        sim.schedule(-4.5 * math.log(working.random()), depart, teller)
+
+    def join(teller, arrived):
+        lines[teller].append(arrived)
+        if len(lines[teller]) == 1:
+            serve(teller)
+
+    def depart(teller):
+        lines[teller].popleft()
+        if lines[teller]:
+            serve(teller)
+        longer = [other for other in range(tellers) if len(lines[other]) > len(lines[teller]) + 1]
+        if longer:
+            join(teller, lines[min(longer, key=lambda other: abs(other - teller))].pop())
+
+    def door():
+        while sim.now + (gap := -math.log(gaps.random())) < 480:
+            yield gap
+            waiting.add(1)
+            join(min(range(tellers), key=lambda teller: len(lines[teller])), sim.now)
+
+    sim.process(door())
+    sim.run()
+    return [waiting.mean, delays.mean, delays.count]
