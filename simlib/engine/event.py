@@ -15,13 +15,15 @@ class Event:
     cancelled : bool
     """
 
-    __slots__ = ("time", "action", "arguments", "cancelled")
+    __slots__ = ("time", "action", "arguments", "cancelled", "_number", "_drift")
 
-    def __init__(self, time: float, action: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self.time = time
-        self.action = action
-        self.arguments = arguments
-        self.cancelled = False
+    # The simulation fills these in. An __init__ would cost a tenth of the engine's time.
+    time: float
+    action: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    cancelled: bool
+    _number: int
+    _drift: float
 
     def cancel(self) -> None:
         """Keep the event from firing. This does nothing if it has fired already."""

@@ -1,6 +1,7 @@
 """The two kinds of average: over observations, and over time."""
 
 import math
+import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,6 +42,10 @@ class Tally:
         """Add one observation."""
         if type(value) is not float or not math.isfinite(value):  # the full check is slow
             value = _number("an observation", value)
+        if not discarding():
+            self._add(value)
+
+    def _add(self, value: float) -> None:
         # Welford's update, which stays accurate where a running sum of squares does not.
         self.count += 1
         surprise = value - self._mean
@@ -55,7 +60,10 @@ class Tally:
     def mean(self) -> float:
         """The average of the observations."""
         if not self.count:
-            raise ModelError("the tally has no observations, and so no mean; run for longer")
+            raise ModelError(
+                "the tally has no observations, and so no mean; check that the model reaches its "
+                "record(), and if a run may rightly see none, test the tally's .count first"
+            )
         return self._mean
 
     @property
@@ -106,8 +114,13 @@ class TimeWeighted:
         """Change the level, from now on."""
         if type(value) is not int:
             value = _number("a level", value)
+        if not discarding():
+            self._change_to(value)
+
+    def _change_to(self, value: float) -> None:
         now = self._sim.now
-        self._area += self._value * (now - self._changed)
+        if now != self._changed:
+            self._area += self._value * (now - self._changed)
         self._value, self._changed = value, now
 
     def add(self, change: float) -> None:
@@ -122,7 +135,8 @@ class TimeWeighted:
     @property
     def area(self) -> float:
         """The area under the level, including the stretch since its last change."""
-        return self._area + self._value * (self._sim.now - self._changed)
+        elapsed = self._sim.now - self._changed
+        return self._area + self._value * elapsed if elapsed else self._area
 
     @property
     def mean(self) -> float:
@@ -134,6 +148,14 @@ class TimeWeighted:
     def __repr__(self) -> str:
         mean = f", mean {self.mean:.4g}" if self._sim.now > self._start else ""
         return f"<TimeWeighted: value {self._value:g}{mean}>"
+
+
+def discarding() -> bool:
+    """Whether Python is throwing away an unfinished process of some earlier simulation.
+
+    That runs its `finally:` blocks, at any moment, and their global names may belong to a new run.
+    """
+    return type(sys.exception()) is GeneratorExit
 
 
 def _number(name: str, value: Any) -> float:
