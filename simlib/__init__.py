@@ -50,6 +50,7 @@ from simlib.randomness.exponential_family import (
 )
 from simlib.randomness.generators import LCG, LawKelton, ParkMiller, StreamOverlapWarning
 from simlib.randomness.streams import named_stream
+from simlib.reading.logs import read_log
 from simlib.reading.observations import read_observations
 from simlib.simulator.run import Run
 from simlib.simulator.simulate import simulate
@@ -111,6 +112,7 @@ __all__ = [
     "plot_observations",
     "queueing",
     "randomness",
+    "read_log",
     "read_observations",
     "replicate",
     "replicate_until",
