@@ -27,7 +27,7 @@ class Antithetic:
 
     Examples
     --------
-    >>> named_stream(1, "service").random() + Antithetic(named_stream(1, "service")).random()
+    >>> np.random.default_rng(1).random() + Antithetic(1).random()
     1.0
     """
 
@@ -70,7 +70,7 @@ def checked_seed(seed: int | None) -> int:
     return int(np.random.default_rng().integers(2**63)) if seed is None else whole("seed", seed)
 
 
-def named_stream(seed: int, *labels: str) -> np.random.Generator:
+def named_stream(seed: int, *labels: str, antithetic: bool = False) -> Any:
     """Return the generator that belongs to a seed and a purpose.
 
     The same seed and labels always give the same numbers, and any other labels give independent
@@ -81,6 +81,9 @@ def named_stream(seed: int, *labels: str) -> np.random.Generator:
     seed : int
     *labels : str
         What the stream is for. `simulate` uses labels such as `"service", "machine"`.
+    antithetic : bool
+        Give 1 - u for each u, as the second run of an antithetic pair needs. Such a generator
+        feeds any distribution's `sample`, but has none of numpy's methods besides `random`.
 
     Examples
     --------
@@ -91,7 +94,8 @@ def named_stream(seed: int, *labels: str) -> np.random.Generator:
     """
     # This is default_rng([purpose, seed]), less numpy's slow way of cutting numbers into words.
     words = _purpose("\0".join(map(str, labels))) + _words(whole("seed", seed))
-    return np.random.Generator(np.random.PCG64(np.frombuffer(words, "<u4")))
+    stream = np.random.Generator(np.random.PCG64(np.frombuffer(words, "<u4")))
+    return Antithetic(stream) if antithetic else stream
 
 
 @lru_cache(maxsize=4096)
