@@ -8,7 +8,7 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.12
   - pandas>=2.2.2
-  - python-calamine>=0.11
+  - python-calamine>=0.10
   - olefile>=0.47
   - openpyxl>=3.1.5
   - matplotlib>=3.9
