@@ -151,17 +151,17 @@ def _doubtful(texts: list[str], count: int, continental: bool) -> str | None:
 
 def _unreadable(rows: Sequence[int], cells: Sequence[Cell], decimal: str | None) -> ModelError:
     """Explain why no one convention fits the whole column."""
-    texts = {row: cell for row, cell in zip(rows, cells) if isinstance(cell, str)}
-    point, comma = ({row for row in texts if not NUMBER[m].fullmatch(texts[row])} for m in ".,")
+    texts = {i: cell for i, cell in enumerate(cells) if isinstance(cell, str)}  # several a row
+    point, comma = ({i for i in texts if not NUMBER[m].fullmatch(texts[i])} for m in ".,")
     bad = sorted(point & comma)
     if bad:
-        places = ", ".join(f"row {row} holds {shown(texts[row])}" for row in bad[:5])
+        places = ", ".join(f"row {rows[i]} holds {shown(texts[i])}" for i in bad[:5])
         more = f", and {len(bad) - 5} more rows" if len(bad) > 5 else ""
         return ModelError(
             f"not a number: {places}{more}; correct the file, or leave such cells out with "
-            f"missing=[{shown(texts[bad[0]])}] or skip_rows=[{bad[0]}]"
+            f"missing=[{shown(texts[bad[0]])}] or skip_rows=[{rows[bad[0]]}]"
         )
     likelier = decimal or ("." if len(point) < len(comma) else ",")
-    row = min(point if likelier == "." else comma)
+    odd = min(point if likelier == "." else comma)
     others = f"decimal={decimal!r}" if decimal else "the decimal mark of the other rows"
-    return ModelError(f"row {row} holds {shown(texts[row])}, which goes against {others}")
+    return ModelError(f"row {rows[odd]} holds {shown(texts[odd])}, which goes against {others}")

@@ -42,7 +42,7 @@ def pick_column(
     one_line = column is None and not header and len(top) == 1
     titled = sum(map(_is_filled, header)) == 1 < sum(map(_is_filled, top[-1][1]))
     if (titled or not header) and plain_name(column) not in names:
-        _warn_of_numbers_as_names(top[start:])
+        warn_of_numbers_as_names(top[start:])
     if one_line or (column == "all" and column not in names):
         return "", ((number, cell) for number, cells in body for cell in cells)
     if column is None:
@@ -99,7 +99,7 @@ def _warn_if_unsure(name: str, heading: list[Row]) -> None:
         warnings.warn(message, stacklevel=4)
 
 
-def _warn_of_numbers_as_names(body: list[Row]) -> None:
+def warn_of_numbers_as_names(body: list[Row]) -> None:
     """A header such as "day, 101, 102" gives itself away only by being unlike the rows below."""
     rows = [(number, cells) for number, cells in body[:50] if any(map(is_number, cells))]
     if len(rows) > 1 and _is_unlike(rows[0][1], [cells for _, cells in rows[1:]]):

@@ -14,7 +14,7 @@ from simlib.errors import ModelError, shown, whole
 from simlib.reading.cells import SECONDS_IN, Cell, as_numbers, is_number, require_nothing_to_convert
 from simlib.reading.dates import split_moment
 from simlib.reading.decoding import plain_name
-from simlib.reading.layout import Row, place_of, require_in_line
+from simlib.reading.layout import Row, place_of, require_in_line, warn_of_numbers_as_names
 from simlib.reading.moments import DAY, times_of
 from simlib.reading.table import missing_test, opened, require_choices
 
@@ -105,6 +105,8 @@ def _table(rows: Iterator[Row], wanted: list[Any], delimiter: str | None) -> tup
     header, body = filled[first - 1][1] if first and filled else [], dict(filled[first:])
     if not body:
         raise ModelError("the file holds no rows of times")
+    if not header:
+        warn_of_numbers_as_names(filled)
     places = [place_of(column, header, filled) for column in wanted]
     if len(set(places[:2])) < len(places[:2]):
         raise ModelError(f"{shown(wanted[0])} and {shown(wanted[1])} are the same column")

@@ -24,7 +24,7 @@ Notes = dict[tuple[int, int], Cell]  # by row and column, both counted from 0
 MAX_CELLS = 20 * 1_048_576  # twenty full columns; calamine stores the empty cells too
 REFERENCE = re.compile(r"(?<![\w!:])([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d+))?(?![\w(!])")
 NAMED_RANGE = re.compile(
-    r"\[[^]\d]|(SUM|AVERAGE|MEDIAN|MIN|MAX|STDEV|VAR|COUNT)[A-Z.]*\([^\W\d]+\)"
+    r"\[[^]\d]|(SUM|AVERAGE|MEDIAN|MIN|MAX|STDEV|VAR|COUNT)[A-Z.]*\(([^\W\d]+\)|OFFSET)"
 )
 XLSX_CELL = re.compile(r"<c ([^>]*?)(?:/>|>(.*?)</c>)", re.DOTALL)
 FILLED = r'"[^>/]*>\s*<(?!/)'  # what follows the address of a cell that is not empty

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simlib as sl
-from simlib.reading.logs import read_log
+from simlib import read_log
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -159,6 +159,13 @@ def test_a_log_of_arrivals_has_no_end(read):
 def test_columns_by_position(read, header):
     lines = ["a,2024-03-01 08:00,2024-03-01 08:10", "b,2024-03-01 09:00,2024-03-01 09:05"]
     assert measures(read(*lines, header=header, start=1, end=2)) == ([10, 5], [60])
+
+
+def test_a_header_of_numbers_is_pointed_out(read):
+    lines, options = ["A,13,15", "B,16,19"], {"header": "id,1,2", "start": 1, "end": 2}
+    with pytest.warns(UserWarning, match="row 1.*may be a header"):
+        read(*lines, **options)
+    assert measures(read(*lines, skip_rows=[1], **options)) == ([2, 3], [3])
 
 
 def test_a_row_without_its_times_is_kept(read):

@@ -221,6 +221,13 @@ def test_the_lines_of_a_block_may_have_any_length(read, text):
     assert read(text, "all") == [3.1, 4.2, 5, 2.2, 6.1, 7.3, 1.9]
 
 
+def test_a_word_anywhere_in_a_block_is_reported(read):
+    with pytest.raises(sl.ModelError, match="row 2 holds 'lost'"):
+        read("3.1,4.2,5.0\n2.2,lost,7.3\n1.9,2.5,3.5", "all")
+    with pytest.raises(sl.ModelError, match="row 2 holds '6,1'"):
+        read("3.1;4.2;5.0\n2.2;6,1;7.3", "all")
+
+
 def test_a_total_without_a_label_is_pointed_out(read):
     with pytest.warns(UserWarning, match=r"skip_rows=\[6\]"):
         assert read("t\n5.5\n6\n7\n\n18.5") == [5.5, 6, 7, 18.5]

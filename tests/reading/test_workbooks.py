@@ -175,6 +175,7 @@ def written(folder, *cells, shape=None):
         "=(A2+A3+A4)/3",
         "=AVERAGE(log!A2:C4)",
         "=AVERAGE(times)",
+        "=AVERAGE(OFFSET(A2,0,0,3))",
     ],
 )
 def test_any_summary_of_the_column_is_reported(tmp_path, formula):
