@@ -27,9 +27,12 @@ from simlib.engine.process import Interrupt
 from simlib.engine.resource import Resource
 from simlib.engine.simulation import Simulation
 from simlib.errors import DeadlockError, ModelError
+from simlib.network.arrivals import Arrivals
 from simlib.network.description import Network, flow_line
 from simlib.network.results import Solution
-from simlib.network.station import Breakdowns, Breaks, Station
+from simlib.network.routing import ShortestQueue
+from simlib.network.station import Station
+from simlib.network.stops import Breakdowns, Breaks, Setup, Shifts
 from simlib.queueing.solve import solve
 from simlib.randomness.continuous import (
     Lognormal,
@@ -61,6 +64,7 @@ from simlib.stats.warmup import batch_means, mser5, replication_deletion, welch
 __version__ = "1.0.0"
 
 __all__ = [
+    "Arrivals",
     "Breakdowns",
     "Breaks",
     "Comparison",
@@ -84,6 +88,9 @@ __all__ = [
     "ParkMiller",
     "Resource",
     "Run",
+    "Setup",
+    "Shifts",
+    "ShortestQueue",
     "Simulation",
     "Solution",
     "Station",

@@ -8,7 +8,8 @@ import numpy as np
 
 from simlib.errors import whole
 from simlib.network.description import Network
-from simlib.network.station import Breakdowns, Station
+from simlib.network.station import Station
+from simlib.network.stops import Breakdowns
 from simlib.randomness.continuous import Uniform
 from simlib.randomness.distribution import Floats
 from simlib.randomness.exponential_family import Exponential

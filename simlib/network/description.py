@@ -7,15 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from simlib.errors import ModelError, replaced, shown, suggestion, whole, whole_or_infinite
-from simlib.network.checks import check_classes, check_flow
+from simlib.errors import ModelError, listed, replaced, shown, suggestion, whole, whole_or_infinite
+from simlib.network.arguments import spelled
+from simlib.network.arrivals import checked_streams
+from simlib.network.checks import check
 from simlib.network.frozen import FrozenDict, by_name
-from simlib.network.plan import Plan, require_station
-from simlib.network.routing import checked_routing, is_by_class
-from simlib.network.station import Station, durations_by_class
+from simlib.network.plan import Plan
+from simlib.network.routing import (
+    ShortestQueue,
+    checked_routes,
+    checked_routing,
+    is_by_class,
+    require_station,
+    step_parts,
+)
+from simlib.network.station import Station
 from simlib.randomness.distribution import Floats
 
 
+@spelled()
 @dataclass(frozen=True, repr=False)
 class Network:
     """Stations, the routes between them, and where the jobs come from.
@@ -29,13 +39,19 @@ class Network:
     routing : dict, optional
         `routing[origin][destination]` is a probability; what a row leaves over leaves the
         network. For routes that differ by class, write `routing[class][origin][destination]`.
+        A ShortestQueue may stand for a row.
     arrivals : dict, optional
         Makes the network open: `arrivals[station]` is the distribution of the time between
-        arrivals, or a dict of them by class.
+        arrivals, or an Arrivals, or a dict of those by class. With `routes`, name no station.
     population : int, or dict of int by class, optional
         Makes the network closed. Jobs start at the first station, which has visit ratio 1.
     supply : str, optional
         Makes the network saturated: this station starts a new job whenever a server is free.
+    routes : dict, optional
+        In place of `routing`, a list of steps for each class. A step is a station's name, or a
+        pair of that and the step's own time. In a closed network, the list is one lap.
+    crews : dict, optional
+        The size of each crew that a Breakdowns or a Setup names. First come, first served.
 
     Examples
     --------
@@ -54,10 +70,12 @@ class Network:
 
     stations: Mapping[str, Station]
     routing: Mapping[str, Any] = field(default_factory=dict)
-    arrivals: Mapping[str, Any] | None = None
+    arrivals: Any = None
     population: int | Mapping[str, int] | None = None
     _: KW_ONLY
     supply: str | None = None
+    routes: Mapping[str, Any] | None = None
+    crews: Mapping[str, int] | None = None
 
     def __post_init__(self) -> None:
         if sum(source is not None for source in (self.arrivals, self.population, self.supply)) != 1:
@@ -66,16 +84,19 @@ class Network:
                 "population= (closed) or supply= (never starved)"
             )
         vars(self).update(stations=_checked_stations(self.stations))
+        if self.routes is not None:
+            vars(self).update(routes=checked_routes(self.routes, self.stations))
         vars(self).update(
             routing=checked_routing({} if self.routing is None else self.routing, self.stations),
             arrivals=None if self.arrivals is None else self._checked_arrivals(),
             population=None if self.population is None else _checked_population(self.population),
+            crews=None if self.crews is None else _checked_crews(self.crews),
         )
         if self.supply is not None:
             require_station(self.stations, "supply names", self.supply)
-        check_classes(self.plan)
-        for job_class in self.classes:
-            check_flow(self.plan, job_class)
+        if self.routes:
+            self._check_source_of_routes(self.routes)
+        check(self.plan)
 
     def replace(self, **changes: Any) -> "Network":
         """Return a copy with some arguments changed, such as `population=12`."""
@@ -105,7 +126,7 @@ class Network:
 
     def routing_matrix(self, job_class: str | None = None) -> Floats:
         """Return the routing probabilities as a matrix, in the order of the stations."""
-        if job_class is None and not is_by_class(self.routing):
+        if job_class is None and not is_by_class(self.routing) and len(self.routes or ()) < 2:
             job_class = self.classes[0]
         if job_class is None or job_class not in self.plan.routes:
             raise ModelError(f"name the class to route; {suggestion(job_class, self.classes)}")
@@ -115,24 +136,52 @@ class Network:
             matrix[place[origin], [place[target] for target in row]] = list(row.values())
         return matrix
 
-    def _checked_arrivals(self) -> FrozenDict:
-        example = "{'machine': sl.Exponential(mean=1)}"
+    def _checked_arrivals(self) -> Any:
+        if self.routes:
+            return checked_streams("arrivals", _less_stations(self.arrivals, self.routes))
+        example = f"{{{next(iter(self.stations))!r}: sl.Exponential(mean=1)}}"
         arrivals = by_name("arrivals", self.arrivals, example)
         if not arrivals:
             raise ModelError(f"arrivals is empty; name a station, as in {example}")
         for name in arrivals:
             require_station(self.stations, "arrivals go to", name)
-        if len({isinstance(entry, Mapping) for entry in arrivals.values()}) > 1:
+        if len({bool(_named_classes(entry)) for entry in arrivals.values()}) > 1:
             raise ModelError("some arrivals name their class and some do not; name it for all")
         return FrozenDict(
-            {name: durations_by_class(f"arrivals at {name!r}", arrivals[name]) for name in arrivals}
+            {name: checked_streams(f"arrivals at {name!r}", arrivals[name]) for name in arrivals}
         )
+
+    def _check_source_of_routes(self, routes: Mapping[str, Any]) -> None:
+        if self.routing:
+            raise ModelError("routing= and routes= both say where jobs go; give one of them")
+        named = _named_classes(self.arrivals or self.population)
+        for name in named:
+            if name not in routes:
+                cure = suggestion(name, routes)
+                raise ModelError(f"jobs of the class {name!r} have no route; {cure}")
+        if len(routes) > 1 and not named:
+            cures = {
+                "open": "write arrivals=sl.Arrivals(gaps, mix=...), or a dict of gaps by class",
+                "closed": "give the population by class",
+                "saturated": "supply= makes only one class, so use population= or arrivals=",
+            }
+            raise ModelError(f"which jobs take the routes {listed(routes)}? {cures[self.kind]}")
+        first = step_parts(next(iter(routes.values()))[0])[0]
+        if self.supply is not None and first != (self.supply,):
+            raise ModelError(f"supply names {self.supply!r}, so the route must start there")
 
     def __repr__(self) -> str:
         lines = [f"{self.kind.capitalize()} network"]
         for name, station in self.stations.items():
-            lines.append(f"{name}: {station}{self._onward_text(name)}")
-        lines += [f"arrivals at {name}: {times}" for name, times in (self.arrivals or {}).items()]
+            lines.append(f"{name}: {station}{'' if self.routes else self._onward_text(name)}")
+        for name, steps in (self.routes or {}).items():
+            lines.append(f"route of {name}: {' -> '.join(map(_step_text, steps))}")
+        if self.arrivals and self.routes:
+            lines.append(f"arrivals: {self.arrivals}")
+        elif self.arrivals:
+            lines += [f"arrivals at {name}: {times}" for name, times in self.arrivals.items()]
+        if self.crews:
+            lines.append(f"crews: {self.crews}")
         if self.population is not None:
             lines.append(f"population: {self.population}")
         if self.supply is not None:
@@ -145,6 +194,9 @@ class Network:
         for job_class in self.classes if by_class else self.classes[:1]:
             row = self.plan.routes[job_class][name]
             stops = ", ".join(to if row[to] == 1 else f"{to} {row[to]:.3g}" for to in row)
+            given = (self.routing[job_class] if by_class else self.routing).get(name)
+            if row and isinstance(given, ShortestQueue):
+                stops = _step_text(given)
             if stops:
                 parts.append(f"{stops} ({job_class})" if by_class else stops)
         return f" -> {'; '.join(parts)}" if parts else ""
@@ -202,6 +254,16 @@ def require_network(value: Any) -> Network:
     return value
 
 
+def require_classical(network: Any) -> Network:
+    """Like `require_network`, but refuse the features that classical queueing networks lack."""
+    for feature, where in require_network(network).plan.extras.items():
+        raise ModelError(
+            f"the network has {feature}{where}, which this method cannot represent; "
+            "use sl.simulate for it"
+        )
+    return network
+
+
 def _checked_stations(stations: Any) -> FrozenDict:
     example = "{'machine': sl.Station(sl.Exponential(mean=1))}"
     if not by_name("stations", stations, example):
@@ -210,6 +272,30 @@ def _checked_stations(stations: Any) -> FrozenDict:
         if not isinstance(station, Station):
             raise ModelError(f"station {name!r} must be a sl.Station(...), not {shown(station)}")
     return FrozenDict(stations)
+
+
+def _named_classes(source: Any) -> list[str]:
+    """The classes that a population or some arrivals name, by their keys or in a mix."""
+    return list(source if isinstance(source, Mapping) else getattr(source, "mix", None) or ())
+
+
+def _less_stations(arrivals: Any, routes: Mapping[str, Any]) -> Any:
+    """With routes, `{station: arrivals}` adds nothing if all of them start at that station."""
+    starts = {step_parts(steps[0])[0] for steps in routes.values()}
+    if isinstance(arrivals, Mapping) and starts == {tuple(arrivals)} and len(arrivals) == 1:
+        return arrivals if arrivals.keys() <= routes.keys() else next(iter(arrivals.values()))
+    return arrivals
+
+
+def _step_text(step: Any) -> str:
+    names, time = step_parts(step)
+    where = names[0] if len(names) == 1 else f"the shortest of {', '.join(names)}"
+    return where if time is None else f"{where} ({time})"
+
+
+def _checked_crews(crews: Any) -> FrozenDict:
+    sizes = by_name("crews", crews, "{'fitter': 1}")
+    return FrozenDict({name: whole(f"the crew {name!r}", sizes[name], least=1) for name in sizes})
 
 
 def _checked_population(population: Any) -> Any:

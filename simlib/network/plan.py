@@ -1,15 +1,37 @@
 """The one view of a description that theory, the simulator and the drawings all read."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-from simlib.errors import ModelError, suggestion
-from simlib.network.routing import Routes, is_by_class, reachable
+from simlib.network.arguments import for_class
+from simlib.network.arrivals import Arrivals
+from simlib.network.routing import Routes, ShortestQueue, is_by_class, reachable, step_parts
 from simlib.network.station import Station
-from simlib.randomness.distribution import Distribution
+from simlib.network.steps import (
+    Fork,
+    Step,
+    among,
+    averaged_rows,
+    is_absorbed,
+    steps_of_list,
+    steps_of_table,
+)
+from simlib.randomness.distribution import Distribution, trace_length
 
 # The name of the one class of a network that names none.
 ONLY_CLASS = "job"
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One stream of arrivals. Its `station` is None where `routes` say where jobs start."""
+
+    arrivals: Arrivals
+    station: str | None
+    mix: Mapping[str, float]  # a share for each class that it brings, even if that is just one
 
 
 class Plan:
@@ -21,10 +43,13 @@ class Plan:
         Each station's index, in the network's order.
     populations : dict
         The number of jobs by class; empty unless the network is closed.
-    arrival_times : dict
-        The time between arrivals by (station, class); empty unless the network is open.
+    feeds : list of Feed
+        Empty unless the network is open.
+    steps : list of Step
+        Every way through the network, in full. `entry` says where a job begins.
     routes : dict
-        For each class, a row for every station, without the routes of probability 0.
+        For each class, a row of shares for every station, without those of 0. This averages over
+        lists of steps, and splits evenly for a shortest queue.
     entrances, visited : dict
         For each class, the stations where it starts, and all that it can reach.
     visitors : dict
@@ -34,15 +59,14 @@ class Plan:
     def __init__(self, network: Any) -> None:
         self.stations: Mapping[str, Station] = network.stations
         self.kind, self.supply, self.routing = network.kind, network.supply, network.routing
+        self.lists: Mapping[str, Any] = network.routes or {}
+        self.crews: Mapping[str, int] = network.crews or {}
         self.place = {name: index for index, name in enumerate(self.stations)}
-        self.populations: Mapping[str, int] = _by_class(network.population or {})
-        self.arrival_times: Mapping[tuple[str, str], Distribution] = {
-            (name, job_class): times
-            for name, entry in (network.arrivals or {}).items()
-            for job_class, times in _by_class(entry).items()
-        }
-        names = [*self.populations, *(job_class for _, job_class in self.arrival_times)]
-        self.classes = tuple(dict.fromkeys(names)) or (ONLY_CLASS,)
+        self._only = next(iter(self.lists), ONLY_CLASS)
+        self.populations: Mapping[str, int] = self._by_class(network.population or {})
+        self.feeds = list(self._feeds(network.arrivals or {}))
+        names = [*self.populations, *(job_class for feed in self.feeds for job_class in feed.mix)]
+        self.classes = tuple(dict.fromkeys(names)) or (self._only,)
         self.routes = {each: self._rows(each) for each in self.classes}
         self.entrances = {each: self._entrances(each) for each in self.classes}
         self.visited = {each: self._visited(each) for each in self.classes}
@@ -51,32 +75,103 @@ class Plan:
             name: [each for each in present if name in self.visited[each]] for name in self.place
         }
 
-    def _rows(self, job_class: str) -> Routes:
-        table = self.routing.get(job_class, {}) if is_by_class(self.routing) else self.routing
+    @cached_property
+    def steps(self) -> list[Step]:
+        steps: list[Step] = []
+        closed = self.kind == "closed"
+        for each in self.classes:
+            if self.lists:
+                steps += steps_of_list(each, self.stations, self.lists[each], closed, len(steps))
+            else:
+                visited = {name: self.stations[name] for name in self.visited[each]}
+                table, homes = self._table(each), self.entrances[each] if closed else ()
+                steps += steps_of_table(each, visited, table, self.routes[each], homes, len(steps))
+        return steps
+
+    def entry(self, job_class: str, station: str | None = None) -> Fork:
+        """The fork to a class's first step at a station, or to its first step of all."""
+        names = self.entrances[job_class] if station is None else [station]
+        pairs = [(step.job_class, step.station) for step in self.steps]
+        return among([pairs.index((job_class, name)) for name in names])
+
+    @cached_property
+    def arrival_times(self) -> Mapping[tuple[str, str], Distribution]:
+        """The gaps by (station, class). They tell all about the arrivals only without `extras`."""
         return {
-            name: {target: share for target, share in table.get(name, {}).items() if share}
-            for name in self.stations
+            (feed.station, next(iter(feed.mix))): feed.arrivals.gaps
+            for feed in self.feeds
+            if feed.station is not None and not feed.arrivals.features
         }
+
+    @cached_property
+    def extras(self) -> dict[str, str]:
+        """The features that classical queueing networks lack, each with words for where it is."""
+        found = {"routes as lists": ""} if self.lists else {}
+        for feed in self.feeds:
+            found |= dict.fromkeys(feed.arrivals.features, "")
+        for name, station in self.stations.items():
+            if self.visitors[name]:
+                found |= dict.fromkeys(self._extras_at(name, station), f" at {name!r}")
+        if any(step.onward.shortest for step in self.steps) or any(
+            len(names) > 1 for names in self.entrances.values() if self.lists
+        ):
+            found["a shortest queue"] = ""
+        return found
+
+    def times_at(self, name: str) -> list[Distribution]:
+        """All the distributions that a station draws from."""
+        station, classes = self.stations[name], self.visitors[name]
+        times = [step.service for step in self.steps if step.station == name]
+        times += [for_class(station.patience, each) for each in classes]
+        times += [for_class(station.setup.time, each) for each in classes if station.setup]
+        if station.breakdowns:
+            times += [station.breakdowns.uptime, station.breakdowns.repair]
+        return [each for each in times if each is not None]
+
+    def _extras_at(self, name: str, station: Station) -> Iterator[str]:
+        yield from station.queue_features
+        if station.breakdowns and station.breakdowns.clock == "working":
+            yield "failures in working time"
+        if any(task and task.crew for task in (station.breakdowns, station.setup)):
+            yield "a crew"
+        if any(trace_length(times) < math.inf for times in self.times_at(name)):
+            yield "a Trace"
+
+    def _by_class(self, value: Any) -> Mapping[str, Any]:
+        return value if isinstance(value, Mapping) else {self._only: value}
+
+    def _feeds(self, arrivals: Any) -> Iterator[Feed]:
+        doors: Any = {None: arrivals} if self.lists else arrivals
+        for station, entry in doors.items():
+            for job_class, stream in self._by_class(entry).items():
+                given = stream if isinstance(stream, Arrivals) else Arrivals(stream)
+                yield Feed(given, station, given.mix or {job_class: 1.0})
+
+    def _table(self, job_class: str) -> Mapping[str, Any]:
+        return self.routing.get(job_class, {}) if is_by_class(self.routing) else self.routing
+
+    def _rows(self, job_class: str) -> Routes:
+        if self.lists:
+            return averaged_rows(self.lists[job_class], list(self.stations), self.kind == "closed")
+        table, rows = self._table(job_class), {}
+        for name, station in self.stations.items():
+            row = {} if is_absorbed(station, job_class) else table.get(name, {})
+            if isinstance(row, ShortestQueue):
+                row = dict.fromkeys(row.stations, 1 / len(row.stations))
+            rows[name] = {target: share for target, share in row.items() if share}
+        return rows
 
     def _entrances(self, job_class: str) -> tuple[str, ...]:
         """In a closed network, a class starts at the first station that its routing lists."""
+        if self.lists:
+            return step_parts(self.lists[job_class][0])[0]
         if self.supply is not None:
             return (self.supply,)
-        if self.arrival_times:
-            return tuple(name for name, arriving in self.arrival_times if arriving == job_class)
+        if self.feeds:
+            return tuple(str(feed.station) for feed in self.feeds if job_class in feed.mix)
         routed = [name for name, row in self.routes[job_class].items() if row]
         return tuple(routed if routed and is_by_class(self.routing) else self.stations)[:1]
 
     def _visited(self, job_class: str) -> tuple[str, ...]:
         found = reachable(self.routes[job_class], self.entrances[job_class])
         return tuple(name for name in self.stations if name in found)
-
-
-def require_station(stations: Mapping[str, Station], subject: str, name: Any) -> None:
-    """Refuse a name that is no station's."""
-    if not isinstance(name, str) or name not in stations:
-        raise ModelError(f"{subject} {name!r}, which is no station; {suggestion(name, stations)}")
-
-
-def _by_class(value: Any) -> Mapping[str, Any]:
-    return value if isinstance(value, Mapping) else {ONLY_CLASS: value}

@@ -55,6 +55,8 @@ class Result(Report):
         blocked, or held up by a repair, is at the station but not in its queue.
     classes : DataFrame
         By job class: throughput, flow_time and work_in_process.
+    notes : list of str
+        What a reader of these numbers should know. They are shown with them.
     """
 
     network: Network
@@ -64,6 +66,7 @@ class Result(Report):
     work_in_process: float
     stations: pd.DataFrame
     classes: pd.DataFrame
+    notes: list[str]
 
     def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
         totals = (
@@ -71,7 +74,17 @@ class Result(Report):
             f"work in process {digits(self.work_in_process)}"
         )
         tables = [self.stations, self.classes] if len(self.classes) > 1 else [self.stations]
-        return [self.title, totals], [table.rename_axis(None) for table in tables]
+        if self.network.plan.extras:
+            tables += self._further_tables()
+        return [self.title, totals, *self.notes], [table.rename_axis(None) for table in tables]
+
+    def _further_tables(self) -> list[pd.DataFrame]:
+        """Those that have something to say, as far as this result has them."""
+        losses, shares, crews = (getattr(self, name, None) for name in FURTHER_TABLES)
+        tables = [losses] if losses is not None and (losses > 0).any(axis=None) else []
+        if shares is not None and len(shares.columns) > 4:
+            tables.append(shares)
+        return tables + ([crews] if crews is not None and len(crews) else [])
 
 
 class Solution(Result):
@@ -83,6 +96,8 @@ class Solution(Result):
         The name of the method.
     exact : bool
         True only if the method involves no approximation for this network.
+    losses, time_shares, crews : DataFrame
+        As in a Run. Only a method that knows them sets them.
     """
 
     def __init__(
@@ -100,6 +115,7 @@ class Solution(Result):
     ) -> None:
         """Take rates and numbers, by class and by station. Little's law gives the times."""
         self.network, self.method, self.exact = network, method, bool(exact)
+        self.notes = []
         self.throughput = float(np.sum(np.asarray(class_throughput)))
         self.work_in_process = float(np.sum(np.asarray(class_work_in_process)))
         self.flow_time = float(ratio(self.work_in_process, self.throughput))
@@ -119,7 +135,12 @@ class Solution(Result):
     def title(self) -> str:
         return f"{'Exact' if self.exact else 'Approximate'} solution: {self.method}"
 
+    def __getattr__(self, name: str) -> Any:
+        cure = '; try method="exact", or simulate' if name in FURTHER_TABLES else ""
+        raise AttributeError(f"this Solution has no attribute {name!r}{cure}")
 
+
+FURTHER_TABLES = ("losses", "time_shares", "crews")
 STATION_MEASURES = (
     "throughput",
     "utilization",
@@ -139,6 +160,28 @@ def station_table(network: Network, *columns: ArrayLike) -> pd.DataFrame:
 def class_table(network: Network, *columns: ArrayLike) -> pd.DataFrame:
     """Label one column for each of the CLASS_MEASURES."""
     return labelled_table("class", network.classes, dict(zip(CLASS_MEASURES, columns)))
+
+
+def loss_table(network: Network, turned_away: ArrayLike, gave_up: ArrayLike) -> pd.DataFrame:
+    """Label the shares of the jobs that come to each station, and are lost there."""
+    columns = {"turned_away": turned_away, "gave_up": gave_up}
+    return labelled_table("station", list(network.stations), columns)
+
+
+def time_share_table(network: Network, **shares: Any) -> pd.DataFrame:
+    """Label the shares working, blocked, down, setup and waiting_for_crew. The rest is idle."""
+    if not any(station.setup for station in network.stations.values()):
+        del shares["setup"]
+    if not network.crews:
+        del shares["waiting_for_crew"]
+    shares["idle"] = np.maximum(1 - sum(shares.values()), 0)
+    return labelled_table("station", list(network.stations), shares)
+
+
+def crew_table(network: Network, utilization: ArrayLike, waiting: ArrayLike) -> pd.DataFrame:
+    """Label each crew's utilization, and the mean number of servers that wait for it."""
+    columns = {"utilization": utilization, "number_waiting": waiting}
+    return labelled_table("crew", list(network.crews or ()), columns)
 
 
 def labelled_table(label: str, rows: Sequence[Any], columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -1,6 +1,5 @@
-"""A station, and the things that stop its servers."""
+"""A station: its servers, its queue, and what the two do with jobs."""
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
@@ -9,84 +8,40 @@ from typing import Any
 from simlib.errors import (
     ModelError,
     finite_array,
-    non_negative,
     positive,
     real,
     replaced,
     shown,
+    whole,
     whole_or_infinite,
 )
+from simlib.network.arguments import durations_by_class, one_of, spelled, written
 from simlib.network.frozen import FrozenDict, by_name
-from simlib.randomness.distribution import Distribution, as_duration
+from simlib.network.stops import Breakdowns, Breaks, Setup, Shifts
+from simlib.randomness.distribution import Distribution
+
+# The features that have no meaning together. All other combinations have one.
+_CLASHES = [
+    ("batch", "assembles", "a server takes either a batch or a set of parts"),
+    ("assembles", "priority", "every part is needed"),
+    *(
+        (load, other, "jobs that are served together stay together, for one time")
+        for load in ("batch", "assembles")
+        for other in ("quantum", "preempt", 'rule="shortest"')
+    ),
+]
 
 
-@dataclass(frozen=True)
-class Breakdowns:
-    """Random failures in calendar time: a server wears whether it works or not.
-
-    Each server of a station fails on its own. Its job stays on it, and resumes after the repair.
-
-    Parameters
-    ----------
-    uptime : distribution
-        The time from the end of a repair to the next failure.
-    repair : distribution
-
-    Examples
-    --------
-    >>> import simlib as sl
-    >>> Breakdowns(uptime=sl.Exponential(mean=90), repair=sl.Uniform(8, 12)).availability
-    0.9
-    """
-
-    uptime: Distribution
-    repair: Distribution
-
-    def __post_init__(self) -> None:
-        vars(self).update(
-            uptime=as_duration("uptime", self.uptime), repair=as_duration("repair", self.repair)
-        )
-        positive("the mean uptime", self.uptime.mean)
-
-    @property
-    def availability(self) -> float:
-        """The long-run share of time that a server is not under repair."""
-        return self.uptime.mean / (self.uptime.mean + self.repair.mean)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Breaks:
-    """A scheduled pause of a whole station. Work stops where it is, and resumes afterwards.
-
-    Parameters
-    ----------
-    start : float
-        When the first pause begins.
-    duration : float
-    every : float
-        The time from the start of one pause to the start of the next.
-
-    Examples
-    --------
-    >>> lunch = Breaks(start=240, duration=30, every=480)
-    """
-
-    start: float
-    duration: float
-    every: float
-
-    def __post_init__(self) -> None:
-        non_negative("start", self.start)
-        if positive("duration", self.duration) >= positive("every", self.every):
-            raise ModelError(
-                f"a break of {self.duration} every {self.every} leaves no time to work; "
-                "duration must be shorter than every"
-            )
-
-
+@spelled(
+    capacity="write servers= for the jobs in service at once, and buffer= for the waiting places",
+    discipline="write rule=",
+    failures="write breakdowns=sl.Breakdowns(uptime, repair)",
+    shifts="write servers=sl.Shifts([2, 3, 1], period=480)",
+    crew="a crew belongs in sl.Breakdowns(..., crew=) or sl.Setup(..., crew=)",
+)
 @dataclass(frozen=True, repr=False)
 class Station:
-    """Identical servers behind one first-come-first-served queue.
+    """Identical servers behind one queue.
 
     A job takes the first server that is free and up. When room appears, the job that has been
     blocked longest moves in. A job that is routed back to its own station is never blocked.
@@ -94,8 +49,8 @@ class Station:
     Parameters
     ----------
     service : distribution, or dict of them by job class
-        The work of one visit.
-    servers : int
+        The work of one visit. Leave it out if each step of the `routes` carries its own time.
+    servers : int or Shifts
         `math.inf` makes a delay station, where nobody waits.
     buffer : int
         The number of waiting places, not counting the servers. A job that finds its next station
@@ -107,6 +62,22 @@ class Station:
     speeds : list of float, optional
         Makes one server load-dependent: its speed with 1, 2, 3, ... jobs at the station.
         The last speed holds for any larger number.
+    rule : {"fifo", "lifo", "shortest"}
+        Who goes next: the first to come, the last, or the one with the least work left.
+    priority : list of job classes, optional
+        The most urgent first; those not listed come last. `rule` decides among equals.
+    preempt : bool
+        A waiting job displaces the least urgent one in service, if it is more urgent: by
+        `priority`, or without that by `rule`. A displaced job keeps its place, and resumes.
+    patience : distribution, or dict of them by job class, optional
+        A job leaves the network if no server has taken it by then. Classes not named wait on.
+    batch : int
+        A server waits for this many jobs of any class, and serves them in the first one's time.
+        They go on singly. Jobs that a free server is gathering take no waiting places.
+    assembles : dict, optional
+        How many of each class a server waits for, and joins. The whole goes on as the first part
+        named. `buffer` then holds for each class apart.
+    setup : Setup, optional
 
     Examples
     --------
@@ -115,36 +86,87 @@ class Station:
     Station(Exponential(mean=2), servers=3, buffer=5)
     """
 
-    service: Any
-    servers: float = 1
+    service: Any = None
+    servers: Any = 1
     buffer: float = math.inf
     breakdowns: Breakdowns | None = None
     quantum: float | None = None
     _: KW_ONLY
     breaks: Any = ()
     speeds: Any = ()
+    rule: str = "fifo"
+    priority: Any = ()
+    preempt: bool = False
+    patience: Any = None
+    batch: int = 1
+    assembles: Any = None
+    setup: Setup | None = None
 
     def __post_init__(self) -> None:
+        for name in ("service", "patience"):
+            if getattr(self, name) is not None:
+                vars(self)[name] = durations_by_class(name, getattr(self, name))
         vars(self).update(
-            service=durations_by_class("service", self.service),
-            servers=whole_or_infinite("servers", self.servers, least=1),
+            servers=_checked_servers(self.servers),
             buffer=whole_or_infinite("buffer", self.buffer),
             quantum=_checked_quantum(self.quantum),
             breaks=_checked_breaks(self.breaks),
             speeds=_checked_speeds(self.speeds),
+            priority=_checked_priority(self.priority),
+            batch=whole("batch", self.batch, least=1),
+            assembles=_checked_parts(self.assembles),
         )
+        one_of("rule", self.rule, ("fifo", "lifo", "shortest"))
+        if self.preempt not in (True, False):
+            raise ModelError(f"preempt must be True or False, not {shown(self.preempt)}")
         if not isinstance(self.breakdowns, Breakdowns | None):
             raise ModelError("breakdowns must be sl.Breakdowns(uptime=..., repair=...)")
+        if not isinstance(self.setup, Setup | None):
+            raise ModelError(f"setup must be sl.Setup(time, when=...), not {shown(self.setup)}")
+        self._check_combination()
+
+    def _check_combination(self) -> None:
         if self.speeds and self.servers != 1:
             raise ModelError("speeds describes a single server; leave out servers or speeds")
-        for feature in ("breakdowns", "breaks", "quantum"):
+        for feature in ("breakdowns", "breaks", "quantum", "setup"):
             if self.is_delay and getattr(self, feature):
                 raise ModelError(f"a delay station cannot have {feature}; give a number of servers")
+        if self.preempt and not self.priority and self.rule == "fifo":
+            raise ModelError('preempt with rule="fifo" displaces nobody; add a priority or a rule')
+        used = {*self.queue_features, "quantum" if self.quantum else None}
+        for first, second, reason in _CLASHES:
+            if first in used and second in used:
+                raise ModelError(f"a station cannot have both {first} and {second}: {reason}")
+
+    @property
+    def queue_features(self) -> tuple[str, ...]:
+        """What makes this more than a queue whose first job goes to the next free server."""
+        features = {
+            f'rule="{self.rule}"': self.rule != "fifo",
+            "priority": self.priority,
+            "preempt": self.preempt,
+            "patience": self.patience,
+            "batch": self.batch > 1,
+            "assembles": self.assembles,
+            "setup": self.setup,
+            "shifts": isinstance(self.servers, Shifts),
+        }
+        return tuple(name for name, present in features.items() if present)
 
     @property
     def is_delay(self) -> bool:
         """Whether there is a server for every job."""
         return self.servers == math.inf
+
+    @property
+    def most_servers(self) -> float:
+        """The number of servers, in the largest shift if there are shifts."""
+        return max(self.servers.servers) if isinstance(self.servers, Shifts) else self.servers
+
+    @property
+    def jobs_per_server(self) -> int:
+        """How many jobs a server takes at once."""
+        return sum(self.assembles.values()) if self.assembles else self.batch
 
     def service_for(self, job_class: str) -> Distribution:
         """Return the service distribution that one class of job meets here."""
@@ -155,21 +177,33 @@ class Station:
         return replaced(self, changes)
 
     def __repr__(self) -> str:
-        changed = [
-            f", {field.name}={getattr(self, field.name)}"
-            for field in dataclasses.fields(self)[1:]
-            if getattr(self, field.name) != field.default
-        ]
-        return f"Station({self.service}{''.join(changed)})"
+        return written(self, unnamed="service")
 
 
-def durations_by_class(name: str, value: Any) -> Any:
-    """Check one distribution of times, or a dictionary with one for each job class."""
-    if not isinstance(value, Mapping):
-        return as_duration(name, value)
-    if not by_name(name, value, "{'short': ..., 'long': ...}"):
-        raise ModelError(f"{name} is an empty dictionary; give a distribution for each class")
-    return FrozenDict({key: as_duration(f"{name} for {key!r}", value[key]) for key in value})
+def _checked_servers(servers: Any) -> Any:
+    if isinstance(servers, list | tuple):
+        raise ModelError(f"for changing servers, write sl.Shifts({shown(servers)}, period=480)")
+    return servers if isinstance(servers, Shifts) else whole_or_infinite("servers", servers, 1)
+
+
+def _checked_priority(priority: Any) -> tuple[str, ...]:
+    names = () if priority is None else priority
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise ModelError(
+            "priority must list job classes, the most urgent first, as in ['urgent', 'routine'], "
+            f"not {shown(priority)}"
+        )
+    if len(set(names)) < len(names):
+        raise ModelError(f"priority names a class twice: {shown(priority)}")
+    return tuple(names)
+
+
+def _checked_parts(parts: Any) -> FrozenDict | None:
+    if parts is None:
+        return None
+    if not by_name("assembles", parts, "{'frame': 1, 'wheel': 2}"):
+        raise ModelError("assembles is empty; name the parts, as in {'frame': 1, 'wheel': 2}")
+    return FrozenDict({name: whole(f"the number of {name!r}", parts[name], 1) for name in parts})
 
 
 def _checked_quantum(quantum: Any) -> float | None:

@@ -11,7 +11,7 @@ import scipy
 from simlib.errors import ModelError, whole
 from simlib.network.description import Network
 from simlib.network.frozen import by_name
-from simlib.network.plan import require_station
+from simlib.network.routing import require_station
 from simlib.queueing.closed.convolution import log_weights, table_without, with_one_more
 from simlib.queueing.closed.model import ClosedModel
 from simlib.queueing.networks.product_form import require_product_form

@@ -7,7 +7,7 @@ from typing import Any
 from simlib.errors import ModelError, listed, suggestion, whole
 from simlib.network.description import Network
 from simlib.network.frozen import by_name
-from simlib.network.plan import require_station
+from simlib.network.routing import require_station
 
 # How many jobs of a class start at a station, keyed by (station, class), in starting order.
 Placement = dict[tuple[str, str], int]

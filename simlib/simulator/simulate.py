@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simlib.errors import ModelError, non_negative, positive, real, whole
-from simlib.network.description import Network, require_network
+from simlib.network.description import Network, require_classical
 from simlib.randomness.streams import checked_seed
 from simlib.simulator.driver import Simulator
 from simlib.simulator.loop.records import UNLIMITED
@@ -69,7 +69,7 @@ def simulate(
     target = UNLIMITED if completions is None else whole("completions", completions, least=1)
     if period is not None and positive("period", period) > (end - warmup) * (1 + 1e-12):
         raise ModelError(f"period = {period} is longer than the run after its warm-up; shorten it")
-    simulator = Simulator(require_network(network), checked_seed(seed), initial, streams, record)
+    simulator = Simulator(require_classical(network), checked_seed(seed), initial, streams, record)
     if warmup > 0:
         simulator.advance(warmup)
         simulator.end_warmup()

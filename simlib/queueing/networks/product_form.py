@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simlib.errors import ModelError
-from simlib.network.description import Network, require_network
+from simlib.network.description import Network, require_classical, require_network
 from simlib.network.station import Station
 from simlib.queueing.single.poisson import within_limit
 from simlib.randomness.distribution import Distribution, Floats
@@ -41,7 +41,7 @@ def speeds_of(station: Station, most: float) -> Floats:
 
 def simplified(network: Network) -> Network:
     """The same network without the features that make no difference to its measures."""
-    stations = dict(network.stations)
+    stations = dict(require_classical(network).stations)
     for name, classes in network.plan.visitors.items():
         station, most = stations[name], most_jobs(network, classes)
         changes: dict[str, Any] = {}

@@ -4,14 +4,14 @@ import math
 from collections.abc import Collection
 
 from simlib.errors import ModelError
-from simlib.network.description import Network, require_network
+from simlib.network.description import Network, require_classical
 from simlib.queueing.networks.traffic import service_table
 from simlib.randomness.distribution import Distribution, Floats
 
 
 def require_only(network: Network, kind: str, method: str, allowed: Collection[str] = ()) -> None:
     """Refuse a network of another kind, or one with a feature that `method` would ignore."""
-    if require_network(network).kind != kind:
+    if require_classical(network).kind != kind:
         raise ModelError(f"{method} is for {kind} networks, but this one is {network.kind}")
     jobs = sum(network.plan.populations.values()) or math.inf
     visited = set().union(*network.plan.visited.values())
