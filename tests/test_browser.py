@@ -7,7 +7,9 @@ import re
 import pytest
 from lab_driver import MINUTES, browser_page, drag, errors, find_chromium, run_chapter, serve
 
+import simlib as sl
 from simlib.cli import launcher
+from simlib.cli.book.pages import Page
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -73,25 +75,51 @@ def test_two_key_presses_check_an_answer(server, page):
     assert not notebook.locator(".cm-content", has_text="sl.check(").first.is_visible()
 
 
-def test_the_animation_plays_and_pauses(server, page):
+def use_the_player(page, player):
+    """Play, pause, scrub and speed up an animation that ends at time 90."""
     from playwright.sync_api import expect
 
-    notebook = run_chapter(page, server, "04_the_event_engine.ipynb")
-    player = notebook.locator(".widget-vbox", has=page.locator(".widget-play")).first
-    clock, button = (
-        player.locator("svg text", has_text=re.compile("^time")),
-        player.locator("button").first,
-    )
-    expect(clock).to_have_text("time 0")
-    button.click()
-    expect(clock).not_to_have_text("time 0", timeout=MINUTES)
-    button.click()
-    page.get_by_text("| Idle").wait_for()
-    page.wait_for_timeout(2000)
+    clock, slider = player.locator(".clock"), player.get_by_role("slider")
+    expect(clock).to_have_text("time 0.0")
+    first = player.locator(".spots").inner_html()
+    player.get_by_role("button", name="Play").click()
+    expect(clock).not_to_have_text("time 0.0")
+    player.get_by_role("button", name="Pause").click()
     paused_at = clock.text_content()
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(300)
     assert clock.text_content() == paused_at
+    slider.click()  # in its middle
+    expect(clock).to_have_text(re.compile(r"time 4[45]\."))
+    assert player.locator(".spots").inner_html() != first
+    slider.press("Home")
+    assert player.locator(".spots").inner_html() == first
+    player.get_by_label("Speed").select_option("8×")
+    player.get_by_role("button", name="Play").click()
+    expect(clock).to_have_text("time 90.0", timeout=MINUTES / 3)  # too soon for normal speed
+    expect(player.get_by_role("button")).to_have_text("▶ Play")
+
+
+def test_the_animation_plays_in_a_notebook(server, page):
+    notebook = run_chapter(page, server, "04_the_event_engine.ipynb")
+    use_the_player(page, notebook.locator("[data-film]").first)
     assert errors(notebook) == []
+
+
+def test_the_animation_plays_in_the_book_or_shows_a_still(tmp_path):
+    from playwright.sync_api import expect
+
+    film = sl.animate(sl.flow_line([sl.Exponential(mean=1)] * 3, buffers=2), until=90, seed=1)
+    cell = {"cell_type": "code", "source": "film", "metadata": {}, "outputs": film.outputs}
+    chapter = Page("film.ipynb", [])
+    chapter.add_cells([cell], {})
+    (tmp_path / "film.html").write_text(f"<meta charset=utf-8>{chapter.body}", encoding="utf-8")
+    with browser_page(width=375) as page:
+        page.goto((tmp_path / "film.html").as_uri())
+        use_the_player(page, page.locator("[data-film]"))
+        page = page.context.browser.new_page(java_script_enabled=False)
+        page.goto((tmp_path / "film.html").as_uri())
+        expect(page.locator("[data-film] img")).to_be_visible()
+        assert page.locator("[data-film] img").bounding_box()["height"] > 100
 
 
 def test_the_book_works_from_its_folder_on_a_phone(tmp_path):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from simlib.drawing.scenes import scenes
+from simlib.drawing.film import Film
 from simlib.errors import ModelError, positive, whole
 from simlib.network.description import Network
 from simlib.simulator.simulate import simulate
@@ -12,10 +12,10 @@ MOST_FRAMES = 5_000
 
 
 def animate(network: Network, until: float, *, seed: int | None = None, frames: int = 300) -> Any:
-    """Show one run of a network, with a button to play and pause it and a slider for the time.
+    """Show one run of a network, with controls to play and pause it, for its time and its speed.
 
-    It is the very run that `simulate` gives for the same seed. Viewers without a kernel, such as
-    GitHub, show one of its frames.
+    It is the very run that `simulate` gives for the same seed. The browser plays it, so it needs
+    no kernel. Viewers that run no scripts, such as GitHub, show one moment of it.
 
     Parameters
     ----------
@@ -24,7 +24,8 @@ def animate(network: Network, until: float, *, seed: int | None = None, frames: 
         The end time. Some fifty service times is a good length to watch.
     seed : int, optional
     frames : int
-        How many pictures follow the one of time 0. Ten are played a second.
+        The steps of the time slider. Ten pass in a second at normal speed, so the film lasts half
+        a minute unless you change this. The picture moves smoothly between them.
 
     Returns
     -------
@@ -47,5 +48,4 @@ def animate(network: Network, until: float, *, seed: int | None = None, frames: 
         raise ModelError(
             f"{MOST_JOBS:,} jobs pass by time {run.end_time:g}, too many to watch; shorten until"
         )
-    times = [until * frame / frames for frame in range(frames)] + [until]
-    return Player(network, list(scenes(run, times)))
+    return Player(Film(run, until, frames))

@@ -57,7 +57,7 @@ def share_label(shares: Mapping[str, float], classes: Iterable[str]) -> list[str
     """The probability of a route: once if the classes agree, and not at all if it is certain."""
     if set(shares) == set(classes) and len(set(shares.values())) == 1:
         return [f"{share:.3g}" for share in set(shares.values()) if share < 1]
-    return [_short(name) + f" {share:.3g}" * (share < 1) for name, share in shares.items()]
+    return [short(name) + f" {share:.3g}" * (share < 1) for name, share in shares.items()]
 
 
 def routing_notes(network: Network, name: str) -> list[str]:
@@ -65,18 +65,18 @@ def routing_notes(network: Network, name: str) -> list[str]:
     texts = {}
     for job_class in network.classes:
         if row := network.plan.routes[job_class][name]:
-            texts[job_class] = ", ".join(f"{_short(to)} {row[to]:.3g}" for to in row)
+            texts[job_class] = ", ".join(f"{short(to)} {row[to]:.3g}" for to in row)
             if len(set(row.values())) == 1 and row.keys() | {name} == network.stations.keys():
                 anywhere = "any station" if name in row else "any other"
                 texts[job_class] = f"{anywhere}, {max(row.values()):.3g} each"
     if len(texts) == len(network.classes) and len(set(texts.values())) == 1:
         return wrapped(f"then to {texts.popitem()[1]}", 50)
-    return [line for each in texts for line in wrapped(f"{_short(each)} to {texts[each]}", 50)]
+    return [line for each in texts for line in wrapped(f"{short(each)} to {texts[each]}", 50)]
 
 
 def _means(word: str, times: Any) -> list[str]:
     if isinstance(times, Mapping):
-        return [f"{_short(name)}: {word} {_number(times[name].mean)}" for name in times]
+        return [f"{short(name)}: {word} {_number(times[name].mean)}" for name in times]
     return [f"{word} {_number(times.mean)}"]
 
 
@@ -84,6 +84,7 @@ def _number(value: float) -> str:
     return f"{value:.0f}" if 1000 <= value < 1e9 else f"{value:.4g}"
 
 
-def _short(name: str) -> str:
+def short(name: str) -> str:
+    """A user's name on one line of at most 16 letters."""
     line = " ".join(wrapped(name))
     return line if len(line) <= 16 else line[:15] + "…"

@@ -98,6 +98,7 @@ class Page:
             html = self._sliders(grid, alt)
         elif "text/html" in data:  # with its scripts, so that an animation plays
             html = data["text/html"]
+            html = f'<div role="group" aria-label="{escape(alt)}">{html}</div>' if alt else html
         elif "image/svg+xml" in data:
             html = self._image(data["image/svg+xml"].encode(), "svg", alt)
         elif "image/png" in data:
