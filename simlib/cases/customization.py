@@ -1,8 +1,9 @@
-"""Buzacott's two ways to organise a shop in which some jobs need a unique task.
+"""Ways to organise a shop in which some jobs need a unique task: Buzacott's two, and a rival.
 
 Every job needs a common task, and a random share of them a unique task after it.
 Option "A" deals the jobs in turn to two servers, each of which does all that its job needs.
 Option "B" has one server for the common tasks, followed by one for the unique tasks.
+Option "C", which is not his, has the servers of "A" share one queue.
 All times are independent, queues are unlimited and first come, first served.
 """
 
@@ -34,7 +35,7 @@ class ShopRun(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Shop:
-    """The demand on a shop of two servers, which either option may serve.
+    """The demand on a shop of two servers, which any option may serve.
 
     Parameters
     ----------
@@ -62,12 +63,14 @@ class Shop:
         vars(self)["share"] = probability("share", positive("share", self.share))
 
     def heavy_traffic(self, option: str) -> float:
-        """Return Buzacott's formula for the work in process, which is meant for loads near 1."""
+        """Return the work in process by Buzacott's formulas, which are meant for loads near 1."""
         first, second = self._loads(option)
         p, common, unique = self.share, self.common, self.unique
-        if option == "A":
+        if option != "B":
             mean = common.mean + p * unique.mean
             variance = common.variance + p * unique.variance + p * (1 - p) * unique.mean**2
+            if option == "C":  # two servers that are always busy act as one of twice the speed
+                return _heavy_queue(first, self.arrivals.scv, variance / mean**2)
             # Taking every second job halves the scv of the time between arrivals.
             return 2 * _heavy_queue(first, self.arrivals.scv / 2, variance / mean**2)
         # A busy server's departures look like its services, and a share p of them go on.
@@ -79,7 +82,7 @@ class Shop:
     ) -> ShopRun:
         """Send `jobs` jobs through an empty shop, and measure all but the first `warmup`.
 
-        With the same seed, both options get the very same jobs.
+        With the same seed, all options get the very same jobs.
         """
         self._loads(option)
         jobs, warmup, seed = whole("jobs", jobs, 1), whole("warmup", warmup), checked_seed(seed)
@@ -96,6 +99,8 @@ class Shop:
             work, leave = common + custom * unique, np.empty(jobs)
             for turn in (slice(0, None, 2), slice(1, None, 2)):
                 leave[turn] = _departures(arrive[turn], work[turn])
+        elif option == "C":
+            leave = _shared_departures(arrive, common + custom * unique)
         else:
             leave = _departures(arrive, common)
             leave[custom] = _departures(leave[custom], unique[custom])
@@ -107,11 +112,11 @@ class Shop:
 
     def _loads(self, option: str) -> list[float]:
         """Return the two servers' utilizations, or refuse a demand that they cannot meet."""
-        if option not in ("A", "B"):
-            raise ModelError(f"there is no option {shown(option)}; {suggestion(option, 'AB')}")
+        if option not in ("A", "B", "C"):
+            raise ModelError(f"there is no option {shown(option)}; {suggestion(option, 'ABC')}")
         work = [self.common.mean, self.share * self.unique.mean]
         names = ["the server of common tasks", "the server of unique tasks"]
-        if option == "A":
+        if option != "B":
             work, names = [sum(work) / 2] * 2, ["each server"] * 2
         loads = [each / self.arrivals.mean for each in work]
         for name, load in zip(names, loads):
@@ -167,6 +172,16 @@ def _departures(arrive: Floats, work: Floats) -> Floats:
     """Return when each job leaves one server: all the work so far, plus all the idle time."""
     done = work.cumsum()
     return done + np.maximum.accumulate(arrive - (done - work))
+
+
+def _shared_departures(arrive: Floats, work: Floats) -> Floats:
+    """Return when each job leaves, if it goes to whichever of two servers is free first."""
+    leave, sooner, later = [], 0.0, 0.0
+    for arrival, duration in zip(arrive.tolist(), work.tolist()):
+        done = (arrival if arrival > sooner else sooner) + duration
+        sooner, later = (done, later) if done < later else (later, done)
+        leave.append(done)
+    return np.array(leave)
 
 
 def _mean(times: Floats) -> float:

@@ -28,6 +28,20 @@ def exact_option_a(share, load, scv):
     return load * (wait + 2)
 
 
+def exact_option_c(share, load):
+    """Two servers with one queue: the state is the jobs, and the servers at a unique task."""
+
+    def moves(state):
+        jobs, unique = state
+        common = min(jobs, 2) - unique
+        yield (min(jobs + 1, 800), unique), load
+        yield (jobs - 1, unique), common * (1 - share)
+        yield (jobs, unique + 1), common * share
+        yield (jobs - 1, unique - 1), unique * share
+
+    return sl.queueing.MarkovChain((0, 0), moves).mean(lambda state: state[0])
+
+
 def assert_near(shop, option, expected, measure="work_in_process"):
     runs = [shop.simulate(option, jobs=40_000, warmup=2000, seed=seed) for seed in range(16)]
     values = [getattr(run, measure) for run in runs]
@@ -80,6 +94,21 @@ def test_simulation_finds_a_winner_on_each_side_of_the_threshold(load, scv, belo
         )
         jobs = {each: shop.simulate(each, jobs=200_000, seed=1).work_in_process for each in "AB"}
         assert min(jobs, key=jobs.get) == winner
+
+
+@pytest.mark.parametrize(("share", "load"), [(0.1, 0.5), (0.25, 0.9)])
+def test_option_c_simulates_to_its_exact_value(share, load):
+    assert_near(balanced_shop(share=share, load=load), "C", exact_option_c(share, load))
+
+
+def test_one_queue_beats_the_specialists_unless_custom_jobs_are_very_rare():
+    specialists = 2 * 0.9 / (1 - 0.9)
+    assert exact_option_c(0.25, 0.9) == pytest.approx(13.2, abs=0.05)
+    assert exact_option_c(0.16, 0.9) < specialists < exact_option_c(0.15, 0.9)
+    tie = balanced_shop(share=1 / 6, load=0.98)
+    assert tie.heavy_traffic("C") == pytest.approx(tie.heavy_traffic("B"))
+    heavy = balanced_shop(share=0.5, load=0.98).heavy_traffic("C")
+    assert heavy == pytest.approx(exact_option_c(0.5, 0.98), rel=0.03)
 
 
 def test_jobs_are_dealt_in_turn():
