@@ -14,7 +14,7 @@ from simlib.queueing.solve import solve
 from simlib.randomness.distribution import Floats
 from simlib.simulator.run import Run
 from simlib.simulator.simulate import simulate
-from simlib.stats.intervals import checked_level, confidence_interval
+from simlib.stats.intervals import checked_level, percent, t_interval
 from simlib.stats.replications import replicate
 
 WHOLE_NETWORK = "(network)"
@@ -91,9 +91,9 @@ class Comparison(Report):
         return plot_comparison(self.table, self.level, measure)
 
     def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
-        intervals = f"{100 * self.level:.4g}% intervals from {len(self.runs)} replications"
-        percent = self.table["difference_percent"].round(1) + 0.0
-        table = self.table.assign(difference_percent=percent).rename_axis([None, None])
+        intervals = f"{percent(self.level)} intervals from {len(self.runs)} replications"
+        rounded = self.table["difference_percent"].round(1) + 0.0
+        table = self.table.assign(difference_percent=rounded).rename_axis([None, None])
         return [f"{self.theory.title}, beside {intervals}", self.summary], [table]
 
 
@@ -163,7 +163,7 @@ def _judged(
     if len(values) < 2 or math.isnan(theory):
         mean = float(values.mean()) if len(values) else math.nan
         return theory, mean, math.nan, math.nan, "no data"
-    interval, rounding = confidence_interval(values, level), 1e-9 * scale
+    interval, rounding = t_interval(values, level), 1e-9 * scale
     if math.isinf(theory):
         return theory, interval.mean, interval.half_width, math.nan, "unbounded"
     gap = abs(theory - interval.mean)
@@ -172,7 +172,7 @@ def _judged(
     elif gap <= 0.01 * scale and (interval.half_width <= rounding or values.min() == 0):
         verdict = "no spread"
     else:
-        verdict = "may be chance" if theory in confidence_interval(values, strict) else "differs"
+        verdict = "may be chance" if theory in t_interval(values, strict) else "differs"
     excess = theory / interval.mean - 1 if interval.mean > rounding else math.nan
-    percent = 0.0 if gap <= rounding else 100 * excess
-    return theory, interval.mean, interval.half_width, percent, verdict
+    difference = 0.0 if gap <= rounding else 100 * excess
+    return theory, interval.mean, interval.half_width, difference, verdict

@@ -7,6 +7,7 @@ import pandas as pd
 
 from simlib.drawing.charts import chart, plain
 from simlib.errors import ModelError, suggestion
+from simlib.stats.intervals import percent
 
 # A colour and a marker for each verdict, so that the plot also reads in black and white.
 STYLES = {
@@ -33,7 +34,7 @@ def plot_comparison(table: pd.DataFrame, level: float, measure: str | None) -> A
         raise ModelError(f"{measure!r} is not in the comparison; {suggestion(measure, measures)}")
     rows = np.arange(len(table))
     ax = chart(x=label, y="place" if measure else "measure", height=1.8 + 0.2 * len(rows))
-    bars = {"color": "0.75", "linewidth": 9, "label": f"simulation, {100 * level:.4g}% interval"}
+    bars = {"color": "0.75", "linewidth": 9, "label": f"simulation, {percent(level)} interval"}
     ax.hlines(rows, centres - widths, centres + widths, **bars)
     # A narrow interval hides behind its marker, so its middle gets a taller stroke.
     ax.vlines(centres, rows - 0.4, rows + 0.4, color="0.3", linewidth=1, label="simulated mean")

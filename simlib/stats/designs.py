@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from simlib.errors import ModelError, finite_array, suggestion
@@ -12,8 +13,10 @@ from simlib.randomness.distribution import Floats
 from simlib.stats.intervals import (
     ConfidenceInterval,
     checked_level,
-    confidence_interval,
+    never_or_always,
+    t_interval,
     t_quantile,
+    warn_of_no_spread,
 )
 
 
@@ -28,7 +31,10 @@ def paired_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) ->
     2.50 ± 0.92 (95% confidence, n = 4)
     """
     ones, others = _pairs(first, second)
-    return confidence_interval(ones - others, level)
+    never_differed = (ones == others).all() and np.ptp(ones) > 0
+    if never_differed or (never_or_always(ones) and never_or_always(others)):
+        warn_of_no_spread(f"all {len(ones):,} pairs differ by {ones[0] - others[0]:g}")
+    return t_interval(ones - others, level)
 
 
 def welch_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
@@ -42,7 +48,9 @@ def welch_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> 
     6 ± 14 (95% confidence, n = 7)
     """
     samples = _results("first", first), _results("second", second)
-    parts = [float(sample.var(ddof=1)) / len(sample) for sample in samples]
+    if all(map(never_or_always, samples)):
+        warn_of_no_spread("neither design's values vary")
+    parts = [float(each.var(ddof=1)) / len(each) if np.ptp(each) else 0 for each in samples]
     shares = [part / sum(parts) if sum(parts) else 0.5 for part in parts]
     freedom = 1 / sum(share**2 / (len(sample) - 1) for share, sample in zip(shares, samples))
     half_width = t_quantile(level, freedom) * math.sqrt(sum(parts))

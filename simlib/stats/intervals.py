@@ -9,7 +9,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from simlib.errors import ModelError, finite, finite_array, non_negative, real, whole
+from simlib.errors import ModelError, finite, finite_array, non_negative, real, warn, whole
+from simlib.randomness.distribution import Floats
+
+SAME = 1e-12  # values that differ by a smaller share of their size differ only through rounding
+NO_JOB_FINISHED = (
+    "a run in which no job finishes has no mean time, so make the runs longer; "
+    "leave out a gap in measured data with pandas' .dropna()"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,13 +63,14 @@ class ConfidenceInterval:
         return f"{self.mean:{spec}} {_plus_or_minus()} {self.half_width:{spec}}"
 
     def __repr__(self) -> str:
-        remark = "" if self.half_width else ", no spread"
+        remark = "" if has_width(self) else ", no spread"
         return f"{self:} ({percent(self.level)} confidence, n = {self.count}{remark})"
 
     def _usual_format(self) -> str:
         if not 0 < self.half_width < math.inf:
             return "g"
-        return f".{min(max(1 - math.floor(math.log10(self.half_width)), 0), 10)}f"
+        decimals = max(1 - math.floor(math.log10(self.half_width)), 0)
+        return "g" if decimals > 10 and has_width(self) else f".{min(decimals, 10)}f"
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,24 +118,20 @@ def confidence_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInt
     >>> 61 in interval
     True
     """
-    cure = (
-        "a run in which no job finishes has no mean time, so make the runs longer; "
-        "leave out a gap in measured data with pandas' .dropna()"
-    )
-    return t_interval(finite_array("values", values, if_nan=cure), level)
+    observed = finite_array("values", values, if_nan=NO_JOB_FINISHED)
+    interval = t_interval(observed, level)
+    if never_or_always(observed):
+        warn_of_no_spread(f"all {len(observed):,} values are {observed[0]:g}")
+    return interval
 
 
 def t_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
     """Like `confidence_interval`, for callers that judge a lack of spread themselves."""
     observed = finite_array("values", values)
     _require_two(len(observed))
-    variance = observed.var(ddof=1) if np.ptp(observed) else 0  # the mean itself may be rounded
-    return interval_from_summary(
-        mean=observed.mean() if variance else observed[0],
-        variance=variance,
-        count=len(observed),
-        level=level,
-    )
+    variance = observed.var(ddof=1) if np.ptp(observed) else 0
+    mean = observed.mean() if variance else observed[0]  # a sum could add rounding
+    return interval_from_summary(mean=mean, variance=variance, count=len(observed), level=level)
 
 
 def interval_from_summary(
@@ -178,12 +182,39 @@ def t_quantile(level: float, degrees_of_freedom: float) -> float:
     return float(scipy.special.stdtrit(degrees_of_freedom, (1 + checked_level(level)) / 2))
 
 
+def has_width(interval: ConfidenceInterval) -> bool:
+    """Whether an interval is wider than rounding alone would make it."""
+    return interval.half_width > SAME * abs(interval.mean)
+
+
+def never_or_always(values: Floats) -> bool:
+    """Whether the values are all 0 or all 1, as those of a rare event are until it is seen."""
+    return bool(values[0] in (0, 1) and np.ptp(values) == 0)
+
+
+def shows_spread(values: Floats) -> bool:
+    """Whether enough values differ from the usual one for a rule to stop on their spread."""
+    usual = np.median(values)
+    unusual = np.sum(abs(values - usual) > SAME * abs(usual))
+    return bool(unusual >= np.clip(len(values) // 3, 1, 5))
+
+
+def warn_of_no_spread(finding: str) -> None:
+    """Say that a narrow interval is no sign of precision."""
+    warn(
+        f"{finding}, so the interval's width means nothing unless nothing else can happen; "
+        "a rare event needs more or longer runs, and its chance needs "
+        "sl.stats.proportion_interval(successes, trials)"
+    )
+
+
 def next_sample_size(count: int, excess: float) -> int:
     """How many observations to try next, when `count` gave `excess` times the wanted width.
 
     The width falls as 1 / sqrt(n). That forecast is noisy, so this never more than doubles.
+    It also doubles if the width was met, but for want of spread cannot be trusted.
     """
-    return max(math.ceil(count * min(excess**2, 2)), count + 1)
+    return max(math.ceil(count * (excess**2 if 1 < excess < 2**0.5 else 2)), count + 1)
 
 
 def checked_level(level: float) -> float:

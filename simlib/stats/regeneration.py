@@ -6,7 +6,15 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from simlib.errors import ModelError, finite_array, positive, whole
-from simlib.stats.intervals import ConfidenceInterval, confidence_interval, next_sample_size
+from simlib.randomness.distribution import Floats
+from simlib.stats.intervals import (
+    ConfidenceInterval,
+    confidence_interval,
+    next_sample_size,
+    shows_spread,
+    t_interval,
+    warn_of_no_spread,
+)
 
 
 def ratio_interval(
@@ -28,6 +36,11 @@ def ratio_interval(
     3.0 ± 1.2 (95% confidence, n = 5)
     """
     sums, sizes = finite_array("totals", totals), finite_array("lengths", lengths)
+    return confidence_interval(_linearized(sums, sizes), level)
+
+
+def _linearized(sums: Floats, sizes: Floats) -> Floats:
+    """Values that have the ratio as their mean, and for many cycles have its spread too."""
     if len(sums) != len(sizes):
         raise ModelError(f"there are {len(sums)} totals for {len(sizes)} lengths; give one each")
     if len(sums) < 2:
@@ -35,8 +48,7 @@ def ratio_interval(
     if sizes.min() < 0 or sizes.sum() == 0:
         raise ModelError("the lengths of the cycles must not be negative, nor all zero")
     ratio = sums.sum() / sizes.sum()
-    # These values have the ratio as their mean, and for many cycles they have its spread too.
-    return confidence_interval(ratio + (sums - ratio * sizes) / sizes.mean(), level)
+    return ratio + (sums - ratio * sizes) / sizes.mean()
 
 
 def regenerate_until(
@@ -57,7 +69,8 @@ def regenerate_until(
         The target, as a share of the mean.
     level : float
     min_cycles : int
-        Too few may look precise by luck, and stop the run early.
+        Too few may look precise by luck, and stop the run early. It also goes on while
+        hardly any cycle differs from the rest.
     max_cycles : int
         If this many do not reach the target, the error reports the interval so far.
 
@@ -81,11 +94,15 @@ def regenerate_until(
         pairs = finite_array("cycles", seen, dimensions=2)
         if pairs.shape[1] != 2:
             raise ModelError(f"each cycle must be a pair (total, length), not {seen[0]}")
-        interval = ratio_interval(pairs[:, 0], pairs[:, 1], level)
+        interval = t_interval(_linearized(*pairs.T), level)
         excess = interval.relative_half_width / target
-        if excess <= 1:
+        totals, lengths = pairs[pairs[:, 1] > 0].T
+        if excess <= 1 and shows_spread(totals / lengths):
             return interval
         if len(seen) < wanted or len(seen) == most:
+            if excess <= 1:
+                warn_of_no_spread(f"{len(seen):,} cycles showed next to no spread")
+                return interval
             raise ModelError(
                 f"{len(seen):,} cycles gave {interval}, which misses relative_half_width = "
                 f"{target:g}; allow more cycles (max_cycles is {most:,}) or ask for less"

@@ -1,23 +1,27 @@
 """Independent replications of a random experiment."""
 
+import functools
 import itertools
+import math
+import numbers
 from collections.abc import Callable, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from simlib.errors import ModelError, positive, shown, whole
+from simlib.errors import ModelError, finite_array, positive, shown, whole
 from simlib.randomness.streams import checked_seed, named_stream
 from simlib.stats.intervals import (
     ConfidenceInterval,
     checked_level,
-    confidence_interval,
     next_sample_size,
+    shows_spread,
+    t_interval,
+    warn_of_no_spread,
 )
+from simlib.stats.workers import Task, Workers
 
 T = TypeVar("T")
-
-SECONDS_BEFORE_PROGRESS_BAR = 5
 
 
 def replicate(
@@ -34,6 +38,7 @@ def replicate(
     ----------
     experiment : function
         Takes an integer seed, which suits numpy's generator and Park and Miller's alike.
+        All its random numbers must come from that seed. If it fails, the error names the seed.
     replications : int
         Asking for more leaves the earlier ones as they were.
     seed : int, optional
@@ -56,7 +61,10 @@ def replicate(
     True
     """
     count = whole("replications", replications, least=1)
-    return _run(experiment, list(itertools.islice(_seeds(seed), count)), jobs, progress)
+    require_function(experiment)
+    tasks = [Task(experiment, each) for each in itertools.islice(seeds_from(seed), count)]
+    with Workers(jobs, progress, count) as workers:
+        return workers.run(tasks)
 
 
 def replicate_until(
@@ -81,9 +89,11 @@ def replicate_until(
         The target, in the experiment's units or as a share of the mean. Give one of them.
     level : float
     min_replications : int
-        Too few may look precise by luck, and stop the experiment early.
+        Too few may look precise by luck, and stop the experiment early. It also goes on while
+        hardly any result differs from the rest, as when a rare event has yet to be seen.
     max_replications : int
-        If this many do not reach the target, the error reports the interval so far.
+        If this many do not reach the target, the error reports the interval so far. If they
+        still show no spread, the interval comes with a warning.
 
     Examples
     --------
@@ -99,24 +109,28 @@ def replicate_until(
     checked_level(level)
     wanted = whole("min_replications", min_replications, least=2)
     most = whole("max_replications", max_replications, least=wanted)
-    seeds = _seeds(seed)
+    require_function(experiment)
+    checked = functools.partial(one_number, experiment)
+    tasks = (Task(checked, each) for each in seeds_from(seed))
     values: list[float] = []
-    while True:
-        more = list(itertools.islice(seeds, wanted - len(values)))
-        values += _run(experiment, more, jobs, progress)
-        interval = confidence_interval(values, level)
-        excess = getattr(interval, measure) / target
-        if excess <= 1:
-            return interval
-        if len(values) == most:
-            raise ModelError(
-                f"{most} replications gave {interval}, which misses {measure} = {target:g}; "
-                "raise max_replications, lengthen the runs, or ask for less"
-            )
-        wanted = min(next_sample_size(len(values), excess), most)
+    with Workers(jobs, progress) as workers:
+        while len(values) < most:
+            values += workers.run(list(itertools.islice(tasks, wanted - len(values))))
+            interval = t_interval(values, level)
+            excess = getattr(interval, measure) / target
+            if excess <= 1 and shows_spread(np.array(values)):
+                return interval
+            wanted = min(next_sample_size(len(values), excess), most)
+    if excess > 1:
+        raise ModelError(
+            f"{most} replications gave {interval}, which misses {measure} = {target:g}; "
+            "raise max_replications, lengthen the runs, or ask for less"
+        )
+    warn_of_no_spread(f"{most:,} replications (max_replications) showed next to no spread")
+    return interval
 
 
-def _seeds(seed: int | None) -> Iterator[int]:
+def seeds_from(seed: int | None) -> Iterator[int]:
     """Yield seeds from 1 to 2**31 - 2, none of them twice."""
     rng, seen = named_stream(checked_seed(seed), "replications"), set()
     while True:
@@ -126,32 +140,27 @@ def _seeds(seed: int | None) -> Iterator[int]:
                 yield candidate
 
 
-def _run(experiment: Callable[[int], T], seeds: list[int], jobs: int, progress: bool) -> list[T]:
-    from tqdm import tqdm
-
+def require_function(experiment: Any, arguments: str = "") -> None:
+    """Catch a result that was passed in place of the function that makes it."""
+    usual = "a seed, such as lambda seed: sl.simulate(factory, 960, seed=seed).throughput"
     if not callable(experiment):
         raise ModelError(
-            "the experiment must be a function of a seed, such as "
-            f"lambda seed: sl.simulate(factory, 960, seed=seed).throughput, not {shown(experiment)}"
+            f"the experiment must be a function of {arguments or usual}, not {shown(experiment)}"
         )
-    results: Iterator[T]
-    if jobs == -1 or whole("jobs", jobs, least=1) > 1:
-        results = _in_parallel(experiment, seeds, int(jobs))
-    else:
-        results = (experiment(seed) for seed in seeds)
-    if not progress:
-        return list(results)
-    first = next(results)  # the clock starts after this one, which may include compiling
-    options = {"desc": "replications", "delay": SECONDS_BEFORE_PROGRESS_BAR, "leave": False}
-    return [first, *tqdm(results, total=len(seeds), initial=1, **options)]
 
 
-def _in_parallel(experiment: Callable[[int], T], seeds: list[int], jobs: int) -> Iterator[T]:
-    """joblib sends functions by value, so those defined in a notebook cell work too."""
-    from joblib import Parallel, delayed
-
-    try:
-        pool = Parallel(jobs, return_as="generator")
-    except ValueError:  # a backend that can only hand over all the results at once
-        pool = Parallel(jobs)
-    return iter(pool(delayed(experiment)(seed) for seed in seeds))
+def one_number(experiment: Callable[..., Any], *arguments: Any) -> float:
+    """Call an experiment that has to give a single finite number."""
+    result = experiment(*arguments)
+    if isinstance(result, float) and math.isfinite(result):
+        return result
+    if isinstance(result, numbers.Real) and result != result:
+        raise ModelError(
+            "the experiment returned nan; a run in which no job finishes has no mean time, "
+            "so make the runs longer"
+        )
+    if result is None or np.iterable(result) or hasattr(result, "flow_time"):
+        raise ModelError(
+            f"the experiment must return one number, such as run.flow_time, not {shown(result)}"
+        )
+    return float(finite_array("the experiment's result", [result])[0])

@@ -61,7 +61,7 @@ def clock_estimate(family: str, x: Floats, step: float) -> Estimate:
 
     def estimate(fitted: Distribution) -> Estimate:
         chances = np.diff(clock_cdf(fitted, borders - step / 2, step), prepend=0, append=1)
-        return fitted, counts * np.log(np.maximum(chances, 1e-18))
+        return fitted, np.log(np.maximum(chances, 1e-18)) * counts.astype(float)
 
     def of_shape(log_shape: float) -> Estimate:
         return estimate(BY_MEAN_AND_SHAPE[family](x.mean(), math.exp(log_shape)))

@@ -5,7 +5,7 @@ import pandas as pd
 from simlib.errors import ModelError, suggestion, whole
 from simlib.network.results import ratio
 from simlib.randomness.streams import checked_seed
-from simlib.stats.intervals import confidence_interval
+from simlib.stats.intervals import t_interval
 from simlib.stats.replications import replicate
 from simlib.supply.approximation import approximate, approximate_capacity
 from simlib.supply.checks import require_chain
@@ -35,7 +35,7 @@ def compare(
         table[method] = [getattr(result, name) for name in MEASURES]
     count = whole("replications", replications, least=2)
     runs = replicate(lambda seed: simulate(chain, demands, seed=seed), count, seed=seed)
-    intervals = [confidence_interval([getattr(run, name) for run in runs]) for name in MEASURES]
+    intervals = [t_interval([getattr(run, name) for run in runs]) for name in MEASURES]
     table["simulation"] = [interval.mean for interval in intervals]
     table["half_width"] = [interval.half_width for interval in intervals]
     truth = table["exact" if exact else "simulation"]

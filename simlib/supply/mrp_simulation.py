@@ -9,7 +9,7 @@ from simlib.errors import ModelError, whole
 from simlib.randomness.distribution import Floats
 from simlib.randomness.exponential_family import Exponential
 from simlib.randomness.streams import checked_seed, named_stream
-from simlib.stats.intervals import confidence_interval
+from simlib.stats.intervals import t_interval
 from simlib.stats.replications import replicate
 from simlib.supply.mrp import MRP, MRPPerformance, priced, require_plan
 from simlib.supply.simulation import draw, lateness
@@ -50,7 +50,7 @@ def tune_mrp(
 
     runs, rows = np.array(replicate(costs, count, seed=seed, progress=False)).T, []
     for tuned, run in zip(best.values(), runs):
-        cost, extra = confidence_interval(run), confidence_interval(run - runs[0])
+        cost, extra = t_interval(run), t_interval(run - runs[0])
         settings = tuned.safety_time, tuned.safety_stock
         rows.append((*settings, cost.mean, cost.half_width, extra.mean, extra.half_width))
     return pd.DataFrame(rows, index=list(best), columns=COLUMNS)

@@ -50,3 +50,7 @@ def test_an_interval_prints_under_any_code_page(page, sign):
         print(sl.confidence_interval([1, 2, 3]))
     console.seek(0)
     assert console.read().startswith(f"2.0 {sign} 2.5")
+
+
+def test_a_tiny_interval_is_not_printed_as_zero():
+    assert f"{sl.confidence_interval([1e-12, 2e-12, 3e-12])}".startswith("2e-12 ± 2.48")
