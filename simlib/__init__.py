@@ -59,6 +59,8 @@ from simlib.simulator.run import Run
 from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, interval_from_summary
 from simlib.stats.replications import replicate, replicate_until
+from simlib.stats.summaries import summarize
+from simlib.stats.sweeps import sweep
 from simlib.stats.warmup import batch_means, mser5, replication_deletion, welch
 
 __version__ = "1.0.0"
@@ -127,6 +129,8 @@ __all__ = [
     "simulate",
     "solve",
     "stats",
+    "summarize",
     "supply",
+    "sweep",
     "welch",
 ]

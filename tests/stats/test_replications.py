@@ -10,7 +10,7 @@ import pytest
 
 import simlib as sl
 from simlib.cases import law
-from simlib.stats import replications
+from simlib.stats.workers import SECONDS_BEFORE_PROGRESS_BAR
 
 
 def in_laws_factory():
@@ -50,6 +50,17 @@ print(sl.replicate(experiment, 4, seed=1, jobs=2) == sl.replicate(experiment, 4,
     assert result.stdout == "True\n", result.stderr
 
 
+def sweep_and_selection(jobs):
+    def cost(seed, mean):
+        return sl.Exponential(mean=mean).sample(seed)
+
+    runs = sl.sweep(cost, 3, seed=1, jobs=jobs, mean=[1, 2])
+    found = sl.stats.select_best(
+        lambda mean, s: cost(s, mean), {1: 1, 2: 2}, 0.5, seed=1, jobs=jobs
+    )
+    return runs.to_dict(), found.table.to_dict()
+
+
 def test_a_dask_cluster_gives_the_same_numbers():
     from distributed import Client, LocalCluster
 
@@ -57,7 +68,9 @@ def test_a_dask_cluster_gives_the_same_numbers():
     with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             values, workers = zip(*sl.replicate(in_laws_factory(), 8, seed=1, jobs=-1))
+            far = sweep_and_selection(jobs=-1)
         assert set(workers) <= set(client.run(os.getpid).values())
+    assert far == sweep_and_selection(jobs=1)
     assert list(values) == [value for value, _ in sl.replicate(in_laws_factory(), 8, seed=1)]
 
 
@@ -66,12 +79,10 @@ def test_a_mistake_in_a_worker_reaches_the_caller():
         sl.replicate(lambda seed: sl.simulate(law.factory()), 2, jobs=2)
 
 
-@pytest.mark.parametrize(
-    ("delay", "shown"), [(0, True), (replications.SECONDS_BEFORE_PROGRESS_BAR, False)]
-)
+@pytest.mark.parametrize(("delay", "shown"), [(0, True), (SECONDS_BEFORE_PROGRESS_BAR, False)])
 def test_only_long_work_shows_a_progress_bar(delay, shown):
     script = (
-        f"import simlib as sl; sl.stats.replications.SECONDS_BEFORE_PROGRESS_BAR = {delay}\n"
+        f"import simlib as sl; sl.stats.workers.SECONDS_BEFORE_PROGRESS_BAR = {delay}\n"
         "sl.replicate(int, 3)"
     )
     usual = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
