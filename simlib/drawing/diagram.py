@@ -1,14 +1,15 @@
 """A network as a picture, in SVG."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import pairwise
 
 from simlib.drawing.captions import LINE, text_width
-from simlib.drawing.layout import RADIUS, SLOT, Arrow, Box, Point, layout
+from simlib.drawing.layout import RADIUS, SLOT, Arrow, Box, Layout, Point, layout
 from simlib.network.description import Network, require_network
 from simlib.network.station import Station
+from simlib.network.stops import Shifts
 
 _INK, _GREY, _BLUE, _PALE, _RED = "#222", "#555", "#0072b2", "#dcecf7", "#d55e00"
 
@@ -22,7 +23,11 @@ def diagram(network: Network) -> str:
     >>> diagram(sl.flow_line([sl.Exponential(mean=1)] * 2))[:4]
     '<svg'
     """
-    page = layout(require_network(network))
+    return drawn_on(layout(require_network(network)), network)
+
+
+def drawn_on(page: Layout, network: Network) -> str:
+    """The diagram of a network that is already laid out."""
     arrows, size = list(page.arrows.values()), f"{page.width:.0f} {page.height:.0f}"
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 {size}" '
@@ -32,18 +37,27 @@ def diagram(network: Network) -> str:
         '<rect width="100%" height="100%" rx="6" fill="white"/>',
         _path(" ".join(_rounded(arrow.points) for arrow in arrows), _GREY),
         *dict.fromkeys(head for arrow in arrows for head in _heads(arrow)),
-        *_labels(arrows),
+        *_labels(arrows, page.stations.values()),
     ]
     for name, box in page.stations.items():
         parts += _symbol(network.stations[name], box)
         top = box.y - box.half_height - LINE * len(box.title) - 4
         parts.append(_text(box.title, box.x, top, f'fill="{_INK}" font-weight="bold"'))
         parts.append(_text(box.notes, box.x, box.y + box.half_height + 3))
-    for (origin, target), arrow in page.arrows.items():
-        if origin is None or target is None:
-            box = arrow.start if origin is None else arrow.end
-            parts.append(_text(box.notes, box.x, box.y + box.half_height))
-    return "\n".join([*parts, "</svg>"])
+    ends = dict.fromkeys(box for arrow in arrows for box in (arrow.start, arrow.end))
+    for box in [box for box in ends if box not in page.stations.values()]:
+        parts.append(_text(box.notes, box.x, box.y + box.half_height))
+    return "\n".join([*parts, *_footnotes(page), "</svg>"])
+
+
+def _footnotes(page: Layout) -> Iterator[str]:
+    for number, (heading, text) in enumerate(page.footnotes):
+        y = page.height - (LINE + 2) * (len(page.footnotes) - number) + 4
+        yield (
+            f'<text x="{12 if heading else 28}" y="{y:.1f}" text-anchor="start" fill="{_GREY}">'
+            f'<tspan fill="{_INK}" font-weight="bold">{escape(heading)}</tspan> '
+            f"{escape(text)}</text>"
+        )
 
 
 def _symbol(station: Station, box: Box) -> Iterator[str]:
@@ -57,24 +71,35 @@ def _symbol(station: Station, box: Box) -> Iterator[str]:
             yield _text(["···"], box.left + 1.5 * SLOT, y - LINE / 2)
         sides = [f"M{box.left:g} {y + side:g}H{front:g}" for side in (-12, 12)]
         yield _path(" ".join(sides + [f"M{wall:g} {y - 12:g}v24" for wall in walls]), _INK)
-    drawn = 1 if station.is_delay else min(int(station.servers), 3)
+    drawn = 1 if station.is_delay else min(int(station.most_servers), 3)
+    always = min(station.servers.servers) if isinstance(station.servers, Shifts) else math.inf
     for server in range(drawn):
         level = y + 24 * (server - (drawn - 1) / 2)
         fork = f"M{front:g} {y:g}L{x - 11:g} {level:g}h22L{box.right:g} {y:g}"
         yield _path(fork, _GREY)
-        if server == 1 and station.servers > drawn:
+        if server == 1 and station.most_servers > drawn:
             yield f'<circle cx="{x:g}" cy="{y:g}" r="10" fill="white"/>'
             yield _path(" ".join(f"M{x:g} {y + dot:g}v2" for dot in (-6, -1, 4)), _BLUE)
         else:
+            number = station.most_servers if server == 2 else server + 1
+            dashes = ' stroke-dasharray="4 3"' * (number > always)  # not in every shift
             yield (
                 f'<circle cx="{x:g}" cy="{level:g}" r="{RADIUS if drawn == 1 else 10}" '
-                f'fill="{_PALE}" stroke="{_BLUE}" stroke-width="1.6"/>'
+                f'fill="{_PALE}" stroke="{_BLUE}" stroke-width="1.6"{dashes}/>'
             )
+    yield from _mark(station, x, y - 12 * (drawn - 1))
+
+
+def _mark(station: Station, x: float, y: float) -> Iterator[str]:
+    """The sign in a station's first server."""
     if station.is_delay:
         yield _text(["∞"], x, y - 4.5, f'fill="{_BLUE}" font-size="20"')
-    if station.breakdowns:  # a bolt of lightning
-        top = y - 12 * (drawn - 1) - 9
-        yield f'<path d="M{x + 3:g} {top:g}l-8 10h4l-2 8l8 -10h-4z" fill="{_RED}"/>'
+    elif station.breakdowns:  # a bolt of lightning
+        yield f'<path d="M{x + 3:g} {y - 9:g}l-8 10h4l-2 8l8 -10h-4z" fill="{_RED}"/>'
+    elif station.assembles:  # two lines that join
+        yield _path(f"M{x - 7:g} {y - 5:g}l7 5l-7 5m7 -5h8", _BLUE)
+    elif station.batch > 1:  # a stack
+        yield _path(" ".join(f"M{x - 6:g} {y + level:g}h12" for level in (-4, 0, 4)), _BLUE)
 
 
 def _rounded(points: list[Point]) -> str:
@@ -101,9 +126,13 @@ def _heads(arrow: Arrow) -> Iterator[str]:
         yield f'<path d="M{x:g} {y:g}l{-9 * heading} -4v8z" fill="{_GREY}"/>'
 
 
-def _labels(arrows: list[Arrow]) -> Iterator[str]:
+def _labels(arrows: list[Arrow], stations: Iterable[Box]) -> Iterator[str]:
     """Write each probability at the first spot beside its arrow that covers the least."""
     lines = list(dict.fromkeys(line for arrow in arrows for line in pairwise(arrow.points)))
+    for box in stations:
+        for number, note in enumerate(box.notes):
+            half, y = text_width([note]) / 2 + 2, box.y + box.half_height + LINE * number + 10
+            lines.append(((box.x - half, y), (box.x + half, y)))
     for arrow in [arrow for arrow in arrows if arrow.label]:
         half, height = text_width(arrow.label) / 2 + 2, LINE * len(arrow.label)
         x, y = min(

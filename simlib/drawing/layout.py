@@ -6,17 +6,19 @@ there. Any other follows the aisles between the columns and rows, so none can cr
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
 from simlib.drawing import captions
 from simlib.drawing.captions import LINE, text_width
 from simlib.network.description import Network
-from simlib.network.routing import leaving_share
+from simlib.network.routing import step_parts
 
 RADIUS = 16  # of a single server
 SLOT = 11  # the width of one waiting place
 _TRACK = 14  # between arrows that run side by side
+_FOOTNOTE_WIDTH = 760  # the least room for a footnote that needs it
 _COLUMNS = 6  # a longer network continues on a new line
 
 Point = tuple[float, float]
@@ -76,10 +78,13 @@ class Layout:
     height: float
     stations: dict[str, Box]
     arrows: dict[Route, Arrow]
+    footnotes: list[tuple[str, str]]  # the last lines of the page: a heading or "", and the rest
 
 
-def layout(network: Network) -> Layout:
+def layout(network: Network, spare_lines: Sequence[str] = ()) -> Layout:
     """Place the stations of a network, and lead an arrow along every route that jobs can take.
+
+    Each mention of a station in `spare_lines` leaves an empty line under its notes.
 
     Examples
     --------
@@ -97,47 +102,77 @@ def layout(network: Network) -> Layout:
             box.notes += captions.routing_notes(network, name)
     else:
         _fill_grid(network, stations, inner)
+    for name in spare_lines:
+        stations[name].notes.append("")
     boxes, arrows = list(stations.values()), {}
+    doors: dict[str | None, Box] = {}  # with lists of steps, all jobs come through one door
     for (origin, target), label in labels.items():
         if origin is not None and target is not None:
             start, end = stations[origin], stations[target]
             arrow = Arrow(start, end, [] if crowded else label)
             arrow.aisle = 0 if crowded else _aisle(start, end, list(stations.values()))
         elif target is not None:
-            words = captions.source_notes(network, target)
-            arrow = Arrow(_add_beside(stations[target], -1, words, boxes), stations[target], [])
+            door, end = None if network.routes else target, stations[target]
+            if door not in doors:
+                doors[door] = _add_beside(end, -1, captions.source_notes(network, target), boxes)
+            arrow = Arrow(doors[door], end, label if network.routes and not crowded else [])
+            arrow.aisle = _aisle(doors[door], end, list(stations.values()))
         elif origin is not None:
             arrow = Arrow(stations[origin], _add_beside(stations[origin], 1, ["out"], boxes), label)
         arrows[origin, target] = arrow
     width = _spread_columns(boxes, list(arrows.values()), crowded)
-    return Layout(width, _spread_rows(boxes, list(arrows.values()), crowded), stations, arrows)
+    height = _spread_rows(boxes, list(arrows.values()), crowded)
+    footnotes = list(_footnotes(network, max(width, _FOOTNOTE_WIDTH)))
+    width = max(width, text_width(f"{heading} {text}" for heading, text in footnotes) + 40)
+    height += (LINE + 2) * len(footnotes) + 8 * bool(footnotes)
+    return Layout(width, height, stations, arrows, footnotes)
 
 
 def _labelled_routes(network: Network) -> dict[Route, list[str]]:
     """Every route that some job can take, and what to write beside it."""
-    shares: dict[Route, dict[str, float]] = defaultdict(dict)
-    visitors = defaultdict(list)
+    choices: dict[Route, dict[str, str]] = defaultdict(dict)
+    users = defaultdict(set)  # the classes that set out from each place
+    for route, job_class, choice in _choices(network):
+        choices[route][job_class] = choice
+        users[route[0]].add(job_class)
+    labels = {route: captions.choice_label(choices[route], users[route[0]]) for route in choices}
+    many = [route for route in labels if network.routes and len(labels[route]) > 3]
+    return labels | {route: [f"{len(labels[route])} classes"] for route in many}  # see footnotes
+
+
+def _choices(network: Network) -> Iterator[tuple[Route, str, str]]:
+    """Each route of each class, with words for when it is taken."""
+    steps = network.plan.steps
     for job_class in network.classes:
-        for name in network.plan.entrances[job_class] if network.kind != "closed" else []:
-            shares[None, name][job_class] = 1
-        for name in network.plan.visited[job_class]:
-            visitors[name].append(job_class)
-            row = network.plan.routes[job_class][name]
-            for target in row:
-                shares[name, target][job_class] = row[target]
-            if leaving_share(row):
-                shares[name, None][job_class] = leaving_share(row)
-    return {
-        (origin, target): captions.share_label(by_class, visitors[origin or ""])
-        for (origin, target), by_class in shares.items()
-    }
+        doors = network.plan.entrances[job_class] if network.kind != "closed" else ()
+        for name in doors:
+            yield (None, name), job_class, captions.IF_SHORTEST * (len(doors) > 1)
+        for step in [step for step in steps if step.job_class == job_class]:
+            fork = step.onward
+            for target, share in [] if step.is_absorbed else zip(fork.targets, fork.shares):
+                route = step.station, None if target is None else steps[target].station
+                choice = captions.IF_SHORTEST if fork.shortest else f"{share:.3g}" * (share < 1)
+                yield route, job_class, choice
+
+
+def _footnotes(network: Network, width: float) -> Iterator[tuple[str, str]]:
+    """Break each footnote between its phrases, into lines that fit the width."""
+    for heading, phrases in captions.footnotes(network):
+        line = phrases[0]
+        for phrase in phrases[1:]:
+            if text_width([f"{heading} {line} {phrase}"]) > width - 40:
+                yield heading, line
+                heading, line = "", phrase
+            else:
+                line += f" {phrase}"
+        yield heading, line
 
 
 def _station_box(network: Network, name: str) -> Box:
     station = network.stations[name]
     slots = 0 if station.is_delay or name == network.supply else int(min(station.buffer, 5))
-    several = 1 < station.servers < math.inf
-    half_height = 12 * min(station.servers, 3) if several else RADIUS
+    several = 1 < station.most_servers < math.inf
+    half_height = 12 * min(station.most_servers, 3) if several else RADIUS
     width = SLOT * slots + 2 * RADIUS + 8 * several + 6 * bool(slots)
     return Box(
         captions.wrapped(name), captions.station_notes(network, name), width, half_height, slots
@@ -147,23 +182,41 @@ def _station_box(network: Network, name: str) -> Box:
 def _fill_grid(network: Network, stations: dict[str, Box], routes: list[tuple[str, str]]) -> None:
     """Put each station to the right of those that feed it, and parallel ones below each other."""
     entrances = [name for each in network.classes for name in network.plan.entrances[each]]
-    order = _flow_order([*entrances, *stations], routes)
+    columns: dict[str, int] = {}
+    for name in _flow_order([*entrances, *stations], routes):
+        before = [columns[a] for a, b in routes if b == name and a in columns]
+        columns[name] = 1 + max(before, default=0)
+    if network.routes:  # lists often cross each other's order; take whichever has fewer detours
+        ways = [*routes, *(("", name) for name in set(entrances))]
+        columns = max(
+            [columns, _earliest_columns(network)],
+            key=lambda each: sum(each[b] == each.get(a, 0) + 1 for a, b in ways),
+        )
     feeders: dict[Box, list[Box]] = {}
-    for name in order:
-        box = stations[name]
-        feeders[box] = [stations[a] for a, b in routes if b == name and stations[a] in feeders]
-        box.column = 1 + max((feeder.column for feeder in feeders[box]), default=0)
+    for name, box in stations.items():
+        box.column = columns[name]
+        feeders[box] = [stations[a] for a, b in routes if b == name and columns[a] < box.column]
     leading_on = {feeder for box in feeders for feeder in feeders[box]}  # these get the top rows
     taken: set[tuple[int, int]] = set()
     for box in sorted(stations.values(), key=lambda box: (box.column, box not in leading_on)):
         top = min((feeder.row for feeder in feeders[box]), default=0)
         box.row = next(row for row in count(top) if (row, box.column) not in taken)
         taken.add((box.row, box.column))
-    rows, columns = 1 + max(row for row, _ in taken), max(column for _, column in taken)
-    per_line = math.ceil(columns / math.ceil(columns / _COLUMNS))
+    rows, last = 1 + max(row for row, _ in taken), max(columns.values())
+    per_line = math.ceil(last / math.ceil(last / _COLUMNS))
     for box in stations.values():
         line, place = divmod(box.column - 1, per_line)
         box.row, box.column = box.row + line * (rows + 1), place + 1  # a spare row for exits
+
+
+def _earliest_columns(network: Network) -> dict[str, int]:
+    """Columns in the order of each station's earliest place in any list of steps."""
+    earliest = dict.fromkeys(network.stations, math.inf)
+    for route in network.plan.lists.values():
+        for place, step in enumerate(route):
+            earliest |= {name: min(earliest[name], place) for name in step_parts(step)[0]}
+    places = sorted(set(earliest.values()))
+    return {name: places.index(place) + 1 for name, place in earliest.items()}
 
 
 def _flow_order(starts: list[str], routes: list[tuple[str, str]]) -> list[str]:

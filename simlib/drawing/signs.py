@@ -65,14 +65,17 @@ class Signs:
 
     def _servers(self, place: Place, station: Station, box: Box) -> Iterator[tuple[Spot, str]]:
         """Show up to three servers one by one, and more as a count of each state."""
-        if station.servers > 3:
+        if station.most_servers > 3:
             yield (box.server_x, box.y, 1), self._counts(Counter(place.states()), box.half_height)
             return
-        for server in range(int(station.servers)):
-            level = box.y + 24 * (server - (station.servers - 1) / 2)
+        for server in range(int(station.most_servers)):
+            level = box.y + 24 * (server - (station.most_servers - 1) / 2)
             jobs = place.held.get(server, [])
             sign = self.sign(place.state(server), jobs[0].job_class if jobs else "")
-            yield (box.server_x, level, (RADIUS + 1 if station.servers == 1 else 11) / 10), sign
+            yield (
+                (box.server_x, level, (RADIUS + 1 if station.most_servers == 1 else 11) / 10),
+                sign,
+            )
 
     def _counts(self, counts: Counter[str], half_height: float) -> str:
         rows = ["working", *(state for state in _STATES if counts[state])]

@@ -7,6 +7,7 @@ import sys
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
+import factories
 import numpy as np
 import pytest
 from hypothesis import given
@@ -60,7 +61,7 @@ def texts(network):
 
 
 def words(network):
-    return [text.text for text in texts(network)]
+    return ["".join(text.itertext()) for text in texts(network)]
 
 
 def outline(box):
@@ -70,7 +71,9 @@ def outline(box):
 
 
 def text_outline(text):
-    x, y, half = float(text.get("x")), float(text.get("y")), text_width([text.text]) / 2
+    x, y = float(text.get("x")), float(text.get("y"))
+    half = text_width(["".join(text.itertext())]) / 2
+    x += half * (text.get("text-anchor") == "start")
     return x - half, y - 9, x + half, y + 2
 
 
@@ -129,9 +132,65 @@ def test_routes_that_differ_by_class_name_the_class():
     assert {"gear 0.25", "gear 0.75", "shaft", "shaft: mean 2"} <= set(words(shop))
 
 
-@pytest.mark.parametrize("network", [FACTORY, AGVS, ALL_TO_ALL, LINE_WITH_BUFFERS])
+@pytest.mark.parametrize(
+    ("factory", "expected"),
+    [
+        (factories.hand_trace, "at 3, 11, 13, 14, …|mean 3.25 (trace)"),
+        (factories.small_factory, "mean 3.5|batches of 10"),
+        (factories.repair_shop, "12.5% plan 2|time by route"),
+        (factories.supermarket, "rates 0.5, 3, 1|for 20 each|closes at 60|mean patience 4"),
+        (
+            factories.supermarket,
+            "if shortest|customer: the shortest queue of till 1, till 2, till 3",
+        ),
+        (factories.clinic, "2 jobs at a time|ends after 100|2, 3, 0 servers|in shifts of 15"),
+        (factories.clinic, "urgent first|then routine|pre-emptive|routine: mean patience 9"),
+        (factories.bicycles, "least work first|last in, first out|joins 1 frame|+ 2 wheel"),
+        (factories.bicycles, "wheel: mean gap 2|frame: weld → assemble → paint"),
+        (factories.machine_shop, "setup 1.5|on a change of class|before every job|by operator"),
+        (factories.machine_shop, "fails after 12 of work|fails after 15|repair 4 by fitter"),
+        (factories.machine_shop, "bush: lathe → presses (mean 5) → round again"),
+    ],
+)
+def test_each_feature_is_named(factory, expected):
+    assert set(expected.split("|")) <= set(words(factory()))
+
+
+@pytest.mark.parametrize("factory", [factories.repair_shop, factories.clinic])
+def test_no_probability_is_made_up_for_a_list_or_a_shortest_queue(factory):
+    labels = {line for arrow in layout(factory()).arrows.values() for line in arrow.label}
+    assert labels and labels <= {"if shortest", *factory().classes}
+
+
+def test_no_share_of_downtime_is_claimed_where_it_depends_on_the_run():
+    assert not any("down" in line for line in words(factories.machine_shop()))
+
+
+def test_a_part_has_no_way_out_of_its_assembly():
+    assert [a for a, b in layout(factories.bicycles()).arrows if b is None] == ["paint"]
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(MACHINES + list("abc")), min_size=1), min_size=1, max_size=5)
+)
+def test_lists_of_steps_have_their_arrows_and_are_written_out(lists):
+    routes = {f"part {number}": steps for number, steps in enumerate(lists)}
+    stations = dict.fromkeys(MACHINES + list("abc"), sl.Station(ONE))
+    page = layout(sl.Network(stations, routes=routes, arrivals=dict.fromkeys(routes, ONE)))
+    assert set(page.arrows) == {pair for steps in lists for pair in pairwise([None, *steps, None])}
+    written = " ".join(filter(None, (words for line in page.footnotes for words in line)))
+    assert written == " ".join(f"{name}: {' → '.join(routes[name])}" for name in routes)
+    for route, arrow in page.arrows.items():
+        others = [box for name, box in page.stations.items() if name not in route]
+        assert not any(passes_through(arrow.points, outline(box)) for box in others)
+
+
+@pytest.mark.parametrize(
+    "network", [FACTORY, AGVS, ALL_TO_ALL, LINE_WITH_BUFFERS, *(each() for each in factories.ALL)]
+)
 def test_no_text_touches_an_arrow_or_other_text(network):
     areas = [text_outline(text) for text in texts(network)]
+    assert max(area[2] for area in areas) < layout(network).width
     assert not any(overlap(*pair) for pair in combinations(areas, 2))
     for arrow in layout(network).arrows.values():
         assert not any(passes_through(arrow.points, area) for area in areas)
@@ -164,6 +223,9 @@ def test_names_stay_text(name):
     assert name in words(shop)
     tags = {node.tag.removeprefix(SVG) for node in ElementTree.fromstring(diagram(shop)).iter()}
     assert tags == {"svg", "title", "rect", "path", "circle", "text"}
+    station = sl.Station(ONE, priority=[name], setup=sl.Setup(ONE, crew=name))
+    shop = sl.Network({name: station}, routes={name: [name]}, arrivals=ONE, crews={name: 1})
+    assert {f"{name} first", f"by {name}", f"{name}: {name}"} <= set(words(shop))
 
 
 @pytest.mark.parametrize("name", ["a\0b", "a\x1b[0m", "a\ud800", "a\uffff", "a\nb", "x" * 5000])
