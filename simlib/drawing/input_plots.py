@@ -9,6 +9,9 @@ from simlib.drawing.charts import chart, plain
 from simlib.randomness.distribution import as_distribution
 from simlib.stats.fitting import checked_observations
 
+# Each model has its own line and marker, so that colour is not needed to tell them apart.
+LINES, MARKERS = ["-", "--", "-.", ":"], "o^sDv"
+
 
 def plot_observations(observations: ArrayLike, *, x: str = "observation") -> Any:
     """Draw measurements in the order taken, and each against the one before. Return both axes.
@@ -45,10 +48,12 @@ def plot_fit(observations: ArrayLike, *distributions: Any, x: str = "observation
     grid = np.linspace(values[0], values[-1], 300)
     shares = (np.arange(len(values)) + 0.5) / len(values)
     for number, given in enumerate(distributions):
-        model, colour = as_distribution("each model", given), f"C{number}"
+        model, line = as_distribution("each model", given), LINES[number % len(LINES)]
+        look = {"color": f"C{number}", "marker": MARKERS[number % len(MARKERS)], "markersize": 4}
         name = repr(model).partition("(")[0]
-        left.plot(grid, np.gradient(model.cdf(grid), grid), color=colour, label=name)
-        right.plot(model.quantile(shares), values, "o^sDv"[number % 5], ms=3, color=colour)
+        density = np.gradient(model.cdf(grid), grid)
+        left.plot(grid, density, line, markevery=(10 + 7 * number, 40), label=name, **look)
+        right.plot(model.quantile(shares), values, linestyle="none", **look)
     right.axline((values[0], values[0]), slope=1, color="black", linewidth=0.8)
     left.set_ylim(0, 1.3 * heights.max())
     left.legend()

@@ -1,13 +1,57 @@
-"""Pictures of a plan from `simlib.cases.workers`."""
+"""Pictures of the line in `simlib.cases.workers`, and of a plan for it."""
 
 from typing import Any
 
 from simlib.drawing.charts import chart, plain
-from simlib.errors import ModelError, shown
+from simlib.errors import ModelError, finite_array, shown, whole
 
 COLOURS = {"a": "C0", "b": "C1", "c": "C2", "d": "C3", "idle": "0.8"}
 CENTRED = {"ha": "center", "va": "center"}
 LIGHT: dict[str, Any] = {"in_layout": False}  # measuring every square would slow the sliders
+
+
+def plot_workers(jobs: Any, tasks: Any, *, ax: Any = None) -> Any:
+    """Draw the four benches, the pallets at each, and the two workers. Returns the axes.
+
+    `jobs` counts the jobs at each bench. `tasks` holds each worker's task, from 0 to 3, or None.
+
+    Examples
+    --------
+    >>> ax = plot_workers(jobs=(2, 1, 1, 0), tasks=(None, 2))
+    """
+    counts = [whole("each count in jobs", count) for count in finite_array("jobs", jobs)]
+    possible = [None, *(task for task, count in enumerate(counts) if count)]
+    is_pair = isinstance(tasks, tuple | list) and len(tasks) == 2
+    if len(counts) != 4 or not is_pair or not all(task in possible for task in tasks):
+        raise ModelError(
+            f"jobs={shown(jobs)}, tasks={shown(tasks)} cannot be drawn; give four counts, and for "
+            "each of two workers None or a task from 0 to 3 that has a job"
+        )
+    ax = ax or chart(height=2.3)
+    top = 0.75 + 0.22 * max(*counts, 2)
+    arrow = {"arrowstyle": "->", "color": "0.35"}
+    for task, (name, count) in enumerate(zip("abcd", counts)):
+        ax.bar(task, 0.36, width=0.62, color="0.92", edgecolor="0.35")
+        ax.text(task, 0.18, name, **CENTRED)
+        stack = [0.5 + 0.22 * place for place in range(count)]
+        ax.plot([task] * count, stack, "s", color="C1", markeredgecolor="black")
+        ax.annotate("", (task - 0.31, 0.18), (task - 0.69, 0.18), arrowprops=arrow)
+    ax.plot([3.31, 3.55, 3.55, -0.67, -0.67], [0.18, 0.18, top, top, 0.18], c="0.35", lw=1)
+    ax.text(1.5, top, "pallets return", backgroundcolor="white", fontsize=9, **CENTRED)
+    _draw_people(ax, tasks)
+    ax.set(xlim=(-0.8, 3.8), ylim=(-0.85, top + 0.15))
+    ax.set_axis_off()
+    return ax
+
+
+def _draw_people(ax: Any, tasks: Any) -> None:
+    """A worker stands at the bench in use, or else waits at his or her own end of the line."""
+    for number, task, end in zip("12", tasks, (-0.55, 3.55)):
+        idle = task is None
+        x = end if idle else task
+        ring = {"boxstyle": "circle", "fc": "white" if idle else "0.85", "ls": "--" if idle else "-"}
+        ax.text(x, -0.27, number, bbox=ring, **CENTRED)
+        ax.text(x, -0.66, "free" if idle else "at work", fontsize=9, **CENTRED)
 
 
 def plot_policy(plan: Any, busy: tuple[int, int] = (0, 3)) -> Any:
