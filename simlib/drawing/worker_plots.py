@@ -49,7 +49,7 @@ def _draw_people(ax: Any, tasks: Any) -> None:
     for number, task, end in zip("12", tasks, (-0.55, 3.55)):
         idle = task is None
         x = end if idle else task
-        ring = {"boxstyle": "circle", "fc": "white" if idle else "0.85", "ls": "--" if idle else "-"}
+        ring = {"boxstyle": "circle", "fc": "w" if idle else "0.85", "ls": "--" if idle else "-"}
         ax.text(x, -0.27, number, bbox=ring, **CENTRED)
         ax.text(x, -0.66, "free" if idle else "at work", fontsize=9, **CENTRED)
 
