@@ -8,15 +8,25 @@ from simlib.errors import ModelError, listed, suggestion, whole
 from simlib.network.description import Network
 from simlib.network.frozen import by_name
 from simlib.network.routing import require_station
+from simlib.network.stops import Shifts
 
 # How many jobs of a class start at a station, keyed by (station, class), in starting order.
 Placement = dict[tuple[str, str], int]
 
 
-def initial_jobs(network: Network, initial: Any) -> Placement:
-    """Return the caller's choice of initial jobs, checked, or else the usual one."""
-    if initial is None:
-        return _fill_from_the_start(network)
+def initial_steps(network: Network, initial: Any, most: int) -> list[int]:
+    """Return the step of each initial job: by the caller's choice, or else the usual one."""
+    placement = _fill_from_the_start(network) if initial is None else _checked(network, initial)
+    if sum(placement.values()) > most:
+        raise ModelError(f"a run can hold at most {most:,} jobs, not {sum(placement.values()):,}")
+    steps: list[Any] = []
+    for (name, job_class), count in placement.items():
+        if count:
+            steps += network.plan.entry(job_class, name).targets * count
+    return steps
+
+
+def _checked(network: Network, initial: Any) -> Placement:
     placement: Placement = {}
     for name, entry in by_name("initial", initial, "{'machine': 5}").items():
         require_station(network.stations, "initial names", name)
@@ -55,9 +65,8 @@ def _fill_from_the_start(network: Network) -> Placement:
     placement: Placement = {}
     taken: Counter[str] = Counter()
     for job_class, unplaced in network.plan.populations.items():
-        route = list(
-            dict.fromkeys(network.plan.entrances[job_class] + network.plan.visited[job_class])
-        )
+        onward = [step.station for step in network.plan.steps if step.job_class == job_class]
+        route = list(dict.fromkeys([*network.plan.entrances[job_class], *onward]))
         for name in route:
             count = int(min(unplaced, _capacity(network, name) - taken[name]))
             placement[name, job_class] = count
@@ -72,4 +81,6 @@ def _fill_from_the_start(network: Network) -> Placement:
 
 
 def _capacity(network: Network, name: str) -> float:
-    return network.stations[name].servers + network.stations[name].buffer
+    station = network.stations[name]
+    servers = station.servers.servers[0] if isinstance(station.servers, Shifts) else station.servers
+    return servers * station.jobs_per_server + station.buffer * len(station.assembles or [name])

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simlib.errors import ModelError, non_negative, positive, real, whole
-from simlib.network.description import Network, require_classical
+from simlib.network.description import Network, require_network
 from simlib.randomness.streams import checked_seed
 from simlib.simulator.driver import Simulator
 from simlib.simulator.loop.records import UNLIMITED
@@ -23,6 +23,7 @@ def simulate(
     period: float | None = None,
     record: bool = False,
     streams: Mapping[tuple[str, ...], Any] | None = None,
+    antithetic: bool = False,
 ) -> Run:
     """Simulate one run of a network.
 
@@ -30,7 +31,8 @@ def simulate(
     ----------
     network : Network
     until : float, optional
-        Stop at this time, warm-up included. Events at exactly this time happen.
+        Stop at this time, warm-up included. Events at exactly this time happen. It can be left
+        out if all arrivals end: the run then goes on until the last job has left.
     completions : int, optional
         Stop when this many jobs have been completed after the warm-up. If `until` is given too,
         the run stops at whichever comes first.
@@ -44,11 +46,14 @@ def simulate(
     period : float, optional
         Report each period of this length after the warm-up, in `Run.periods`.
     record : bool
-        Keep every event, for `Run.events`, `Run.visits` and `Run.jobs`.
+        Keep every event, for `Run.events`, `.visits`, `.jobs`, `.share_within` and `.quantile`.
     streams : dict, optional
         Generators of your choice, keyed by `(kind, station)` or `(kind, station, class)`. The
-        kinds are "service", "routing", "arrivals", "uptime" and "repair". Numbers are drawn
-        ahead in blocks, so a generator ends further on than the run needed.
+        kinds are "service", "routing", "arrivals", "mix", "batch", "patience", "setup", "uptime"
+        and "repair". Numbers are drawn ahead in blocks, so a generator ends further on than the
+        run needed.
+    antithetic : bool
+        Use 1 - u for every uniform number u of the run with the same seed.
 
     Returns
     -------
@@ -65,24 +70,31 @@ def simulate(
     >>> run.arrivals, run.departures, run.inside
     (24, 23, 1)
     """
-    end = _checked_end(until, completions, non_negative("warmup", warmup))
+    feeds = require_network(network).plan.feeds
+    ends_anyway = completions is not None or (feeds and all(feed.arrivals.ends for feed in feeds))
+    end = _checked_end(until, bool(ends_anyway), non_negative("warmup", warmup))
     target = UNLIMITED if completions is None else whole("completions", completions, least=1)
     if period is not None and positive("period", period) > (end - warmup) * (1 + 1e-12):
         raise ModelError(f"period = {period} is longer than the run after its warm-up; shorten it")
-    simulator = Simulator(require_classical(network), checked_seed(seed), initial, streams, record)
+    simulator = Simulator(network, checked_seed(seed), initial, streams, record, bool(antithetic))
     if warmup > 0:
         simulator.advance(warmup)
         simulator.end_warmup()
     if period is not None:
         simulator.start_periods(period)
     simulator.advance(end, min(target, UNLIMITED))
+    if warmup > 0 and simulator.state["now"] == warmup and not simulator.state["completions"]:
+        raise ModelError(f"the last job has left before warmup = {warmup:g} is over; shorten that")
     return Run(simulator)
 
 
-def _checked_end(until: float | None, completions: int | None, warmup: float) -> float:
+def _checked_end(until: float | None, ends_anyway: bool, warmup: float) -> float:
     end = math.inf if until is None else real("until", until)
-    if end == math.inf and completions is None:
-        raise ModelError("this run would never stop; give a finite until= or completions=")
+    if end == math.inf and not ends_anyway:
+        raise ModelError(
+            "this run would never stop; give a finite until= or completions=, or let all arrivals "
+            "end, as in sl.Arrivals(gaps, closes=480)"
+        )
     if end <= 0:
         raise ModelError(f"until must be positive, not {until}")
     if warmup >= end:

@@ -1,101 +1,132 @@
-"""The sources of randomness of one run. Each has its own stream, drawn ahead in blocks."""
+"""The sources of randomness of a run. Each has its own stream, drawn ahead in blocks."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from simlib.errors import ModelError, shown, suggestion
+from simlib.network.arrivals import Arrivals
 from simlib.network.description import Network
-from simlib.randomness.distribution import Distribution
-from simlib.randomness.streams import Generator, as_generator, named_stream
-from simlib.simulator.loop import records
+from simlib.randomness.distribution import Floats, sampler, trace_length
+from simlib.randomness.streams import Antithetic, Generator, as_generator, named_stream
 
 Key = tuple[str, ...]
-KINDS = ("service", "routing", "arrivals", "uptime", "repair")
+KINDS = ("service", "routing", "arrivals", "uptime", "repair", "mix", "batch", "patience", "setup")
 
 # Blocks start small, so that a short run wastes little, and grow to cut the cost of a refill.
 FIRST_BLOCK, LARGEST_BLOCK = 256, 8192
 
 
-@dataclass
+@dataclass(frozen=True)
 class Source:
-    """One stream and its use. Routing has no distribution, as it takes the bare uniforms."""
+    """One use of a stream: a distribution, an Arrivals for its moments, or None for uniforms."""
 
     key: Key
-    distribution: Distribution | None
-    rng: Generator
+    content: Any
     reserve: int  # the most numbers that one event can take
-    offset: int  # where its stretch of the shared array begins
-    block: int = FIRST_BLOCK
 
-    def next_block(self) -> Any:
-        size, self.block = self.block + self.reserve, min(4 * self.block, LARGEST_BLOCK)
-        if self.distribution is None:
-            return self.rng.random(size)
-        return self.distribution.sample(self.rng, size)
+    @property
+    def may_end(self) -> bool:
+        """Whether it can run out with no harm: there are then no more arrivals, or failures."""
+        if isinstance(self.content, Arrivals):
+            return True
+        return self.key[0] in ("arrivals", "uptime") and trace_length(self.content) < math.inf
+
+    def opened(self, rng: Generator) -> Callable[[int], Floats]:
+        """Return a function whose calls give the next so many numbers."""
+        if self.content is None:
+            return rng.random
+        if isinstance(self.content, Arrivals):
+            return _moments(self.content, rng)
+        return sampler(self.content, rng)
 
 
-class Sources:
-    """Hands out the sources while a network is encoded, and refills them while it runs."""
+class Draws:
+    """Keeps the `draws` of one World filled."""
 
-    def __init__(self, network: Network, seed: int, streams: Mapping[Key, Any] | None) -> None:
-        self._seed = seed
-        self._chosen = _checked_streams(network, {} if streams is None else streams)
-        self._sources: list[Source] = []
-        self._length = 0
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        seed: int,
+        chosen: Mapping[Key, Generator],
+        antithetic: bool,
+    ) -> None:
+        self._sources, self._takers, self._offsets, self.length = sources, [], [], 0
+        for source in sources:
+            key = source.key
+            rng = chosen.get(key) or chosen.get(key[:3]) or chosen.get(key[:2]) if chosen else None
+            rng = rng or chosen.get(key[:1]) or named_stream(seed, *key)
+            self._takers.append(source.opened(Antithetic(rng) if antithetic else rng))
+            self._offsets.append(self.length)
+            self.length += LARGEST_BLOCK + 2 * source.reserve
+        self._blocks = [FIRST_BLOCK] * len(sources)
 
-    def add(self, key: Key, distribution: Distribution | None, reserve: int = 1) -> int:
-        """Register a source, and return its index."""
-        rng = self._chosen.get(key) or self._chosen.get(key[:2]) or named_stream(self._seed, *key)
-        self._sources.append(Source(key, distribution, rng, reserve, self._length))
-        self._length += LARGEST_BLOCK + 2 * reserve
-        return len(self._sources) - 1
-
-    def arrays(self) -> tuple[Any, Any]:
-        """Return the empty `sources` and `draws` arrays of a World."""
-        cursors = np.zeros(len(self._sources), records.SOURCE)
-        cursors["reserve"] = [source.reserve for source in self._sources]
-        return cursors, np.empty(self._length)
-
-    def refill(self, cursors: Any, draws: Any) -> None:
+    def refill(self, cursors: Any, draws: Floats) -> None:
         """Top up each source that runs low, behind the numbers that it has not used yet."""
-        starts, ends = cursors["next"], cursors["end"]
-        for index in np.flatnonzero(ends - starts < cursors["reserve"]).tolist():
-            source = self._sources[index]
-            numbers = np.concatenate([draws[starts[index] : ends[index]], source.next_block()])
-            starts[index], ends[index] = source.offset, source.offset + len(numbers)
-            draws[starts[index] : ends[index]] = numbers
+        for index, (start, end, reserve, may_end) in enumerate(cursors.tolist()):
+            if end - start < reserve:
+                block, offset = self._blocks[index], self._offsets[index]
+                self._blocks[index] = min(4 * block, LARGEST_BLOCK)
+                kept = offset + end - start
+                if start < end:
+                    draws[offset:kept] = draws[start:end]
+                draws[kept : kept + block + reserve] = self._takers[index](block + reserve)
+                cursors[index] = (offset, kept + block + reserve, reserve, may_end)
 
     def complaint(self, index: int, value: float, now: float) -> ModelError:
         """Describe a draw that cannot be a length of time."""
-        source = self._sources[index]
+        key, content = self._sources[index].key, self._sources[index].content
+        subject = f"at time {now:g}, the {key[0]} of {key[1]!r}"
+        if value == math.inf and content and trace_length(content) < math.inf:
+            return ModelError(
+                f"{subject} needs more than the {trace_length(content)} values of {content}; "
+                "give the trace more, or end the arrivals or the run sooner"
+            )
         return ModelError(
-            f"at time {now:g}, the {source.key[0]} of {source.key[1]!r} drew {value:.4g} from "
-            f"{source.distribution or source.rng}; a time must be finite and not negative, so use "
-            "a distribution such as sl.TruncatedNormal or sl.Lognormal"
+            f"{subject} drew {value:.4g} from {content or 'its generator'}; a time must be finite "
+            "and not negative, so use a distribution such as sl.TruncatedNormal or sl.Lognormal"
         )
 
 
-def _checked_streams(network: Network, streams: Any) -> dict[Key, Generator]:
+def _moments(arrivals: Arrivals, rng: Generator) -> Callable[[int], Floats]:
+    """The given times; or those at which the expected count reaches a Poisson stream of rate 1."""
+    done, level = 0, 0.0
+
+    def given(size: int) -> Floats:
+        nonlocal done
+        times, done = arrivals.times[done : done + size], done + size
+        return np.append(times, np.full(size - len(times), math.inf))
+
+    def by_inversion(size: int) -> Floats:
+        nonlocal level
+        levels = np.cumsum(np.append(level, -np.log1p(-rng.random(size))))[1:]
+        level = levels[-1]
+        expected = np.append(0, np.cumsum(rates)) * period
+        rounds, rest = np.divmod(levels, expected[-1])
+        within = np.searchsorted(expected, rest, side="right") - 1
+        return (rounds * len(rates) + within) * period + (rest - expected[within]) / rates[within]
+
+    rates, period = np.array(arrivals.rates or ()), arrivals.period or 0
+    return given if arrivals.times else by_inversion
+
+
+def checked_streams(network: Network, sources: Sequence[Source], streams: Any) -> dict[Key, Any]:
+    """Return the caller's own generators, if each belongs to some source."""
     example = "{('service', 'machine'): sl.ParkMiller(seed=1)}"
     if not isinstance(streams, Mapping):
         raise ModelError(f"streams must be a dictionary such as {example}, not {shown(streams)}")
+    starts = {source.key[:length] for source in sources for length in (1, 2, 3)}
     for key in streams:
-        if not isinstance(key, tuple) or len(key) not in (2, 3):
+        if not isinstance(key, tuple) or len(key) not in ((1, 2, 3) if network.routes else (2, 3)):
             raise ModelError(f"streams has the key {key!r}; write keys as in {example}")
+        if key in starts:
+            continue
         for part, known in zip(key, (KINDS, network.stations, network.classes)):
             if part not in known:
                 raise ModelError(f"streams names {part!r} in {key}; {suggestion(part, known)}")
-        if not _exists(network, key):
+        if key[0] not in ("service", "routing") or network.plan.extras:
             raise ModelError(f"streams names {key}, but the network has no such random source")
     return {key: as_generator(rng) for key, rng in streams.items()}
-
-
-def _exists(network: Network, key: Key) -> bool:
-    if key[0] in ("uptime", "repair"):
-        return len(key) == 2 and network.stations[key[1]].breakdowns is not None
-    return key[0] != "arrivals" or any(
-        key[1:] == arrival[: len(key) - 1] for arrival in network.plan.arrival_times
-    )

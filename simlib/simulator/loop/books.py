@@ -14,7 +14,7 @@ def draw(w: World, index: int) -> float:
     state, source = w.state[0], w.sources[index]
     value = w.draws[source.next]
     source.next += 1
-    if not 0 <= value < math.inf:
+    if not 0 <= value < math.inf and not (value == math.inf and source.may_end):
         state.status, state.bad_source, state.bad_value = r.BAD_DRAW, index, value
     elif source.end - source.next < source.reserve and state.status == r.GOING:
         state.status = r.NEEDS_DRAWS
@@ -27,7 +27,7 @@ def log(w: World, event: int, number: int, job_class: int, s: int, k: int) -> No
     if state.recording:
         entry = w.log[state.log_count]
         entry.time, entry.event, entry.station = state.now, event, s
-        entry.job, entry.job_class = number, job_class
+        entry.job, entry.job_class, entry.completes = number, job_class, 0
         entry.server = NONE if k == NONE else k - w.stations[s].first_server
         state.log_count += 1
 
@@ -35,6 +35,11 @@ def log(w: World, event: int, number: int, job_class: int, s: int, k: int) -> No
 @compiled
 def log_job(w: World, event: int, job: Any) -> None:
     log(w, event, job.number, job.job_class, job.station, job.server)
+
+
+@compiled
+def log_server(w: World, event: int, k: int) -> None:
+    log(w, event, NONE, NONE, w.servers[k].station, k)
 
 
 @compiled
@@ -48,6 +53,34 @@ def update_areas(station: Any, now: float) -> None:
         station.working_area += elapsed * station.working
         station.blocked_area += elapsed * station.blocked
         station.down_area += elapsed * station.down
+        if station.has_extras:
+            station.setup_area += elapsed * station.setup
+            station.waiting_for_crew_area += elapsed * station.waiting_for_crew
+            station.off_duty_area += elapsed * station.off_duty
+
+
+@compiled
+def count_server(station: Any, server: Any, change: int) -> None:
+    """Count a server out before it changes, and in again afterwards. Work is counted apart."""
+    if server.off_duty and server.phase == r.IDLE:
+        station.off_duty += change
+    elif server.calls != NONE:
+        station.waiting_for_crew += change
+    elif server.stops:
+        station.down += change
+    elif server.phase == r.IDLE:
+        station.free += change
+    elif server.phase == r.BLOCKED:
+        station.blocked += change
+    elif server.phase == r.SETTING_UP:
+        station.setup += change
+
+
+@compiled
+def set_phase(station: Any, server: Any, phase: int) -> None:
+    count_server(station, server, -1)
+    server.phase = phase
+    count_server(station, server, 1)
 
 
 @compiled

@@ -3,7 +3,9 @@
 from typing import Any
 
 from simlib.compiling import compiled
-from simlib.simulator.loop.records import World
+from simlib.simulator.loop.clock import after, is_later
+from simlib.simulator.loop.records import NONE
+from simlib.times import SAME_TIME
 
 
 @compiled
@@ -12,28 +14,43 @@ def earlier(time: float, order: int, event: Any) -> bool:
 
 
 @compiled
-def put(event: Any, time: float, order: int, kind: int, subject: int) -> None:
-    event.time, event.order, event.kind, event.subject = time, order, kind, subject
+def copy(to: Any, event: Any) -> None:
+    to.time, to.dust, to.order = event.time, event.dust, event.order
+    to.kind, to.subject = event.kind, event.subject
 
 
 @compiled
-def schedule(w: World, time: float, kind: int, subject: int) -> int:
-    """Add an event to the heap, and return its ticket."""
-    state, heap = w.state[0], w.events
-    order, place = state.scheduled, state.event_count
+def sift_up(
+    heap: Any, place: int, time: float, dust: float, order: int, kind: int, subject: int
+) -> None:
+    while place > 0 and earlier(time, order, heap[(place - 1) >> 1]):
+        copy(heap[place], heap[(place - 1) >> 1])
+        place = (place - 1) >> 1
+    event = heap[place]
+    event.time, event.dust, event.order = time, dust, order
+    event.kind, event.subject = kind, subject
+
+
+@compiled
+def schedule(
+    state: Any, heap: Any, time: float, dust: float, kind: int, subject: int, shift: int
+) -> int:
+    """Add an event, and return its ticket. `shift` moves it among the events at the same time."""
+    order = state.scheduled + shift
     state.scheduled += 1
     state.event_count += 1
-    while place > 0 and time < heap[(place - 1) >> 1].time:
-        parent = heap[(place - 1) >> 1]
-        put(heap[place], parent.time, parent.order, parent.kind, parent.subject)
-        place = (place - 1) >> 1
-    put(heap[place], time, order, kind, subject)
+    sift_up(heap, state.event_count - 1, time, dust, order, kind, subject)
     return order
 
 
 @compiled
-def drop_first_event(w: World) -> None:
-    state, heap = w.state[0], w.events
+def schedule_in(state: Any, heap: Any, delay: float, kind: int, subject: int) -> int:
+    time, dust = after(state, delay, 0.0)
+    return schedule(state, heap, time, dust, kind, subject, 0)
+
+
+@compiled
+def drop_first_event(state: Any, heap: Any) -> None:
     state.event_count -= 1
     count, place = state.event_count, 0
     last = heap[count]
@@ -43,6 +60,23 @@ def drop_first_event(w: World) -> None:
             child += 1
         if earlier(last.time, last.order, heap[child]):
             break
-        put(heap[place], heap[child].time, heap[child].order, heap[child].kind, heap[child].subject)
+        copy(heap[place], heap[child])
         place = child
-    put(heap[place], last.time, last.order, last.kind, last.subject)
+    copy(heap[place], last)
+
+
+@compiled
+def gather_ties(state: Any, heap: Any) -> None:
+    """Give the first event's time to all that miss it only by rounding, which lie at the top."""
+    first, dust, place = heap[0].time, heap[0].dust, 1
+    while place > 0:
+        event = heap[place]
+        if place < state.event_count and event.time <= first * (1 + SAME_TIME):
+            if event.time > first and not is_later(state, event.time + event.dust, first + dust):
+                own = event.dust + (event.time - first)
+                sift_up(heap, place, first, own, event.order, event.kind, event.subject)
+            place = 2 * place + 1  # down to the left child
+        else:
+            while place > 0 and place % 2 == 0:  # back up, past the right children
+                place = (place - 1) >> 1
+            place = place + 1 if place else NONE

@@ -9,66 +9,88 @@ import numpy as np
 
 NONE = -1
 UNLIMITED = 2**62
+LATE = 2**60  # added to an event's `order`, it puts the event after all else at its time
 
 # What an entry of the event list stands for. The last four open the run, at time 0.
-SERVICE_END, ARRIVAL, FAILURE, REPAIR_END, BREAK_START, BREAK_END = range(6)
-INITIAL_JOB, FIRST_GAP, FIRST_UPTIME, FIRST_SUPPLY = range(6, 10)
+SERVICE_END, ARRIVAL, CLOSING, GIVING_UP, SETUP_END, SHIFT, BREAK_START, BREAK_END = range(8)
+FAILURE, WORN_OUT, REPAIR_END, FIRST_UPTIME, INITIAL_JOB, FIRST_GAP, FIRST_SUPPLY = range(8, 15)
 
-# What a job on a server is doing.
-RUNNING, PAUSED, BLOCKED = range(3)
+# The phases of a server, whether it is up or not; then those of a job. Both can be BLOCKED.
+IDLE, NEEDS_SETUP, SETTING_UP, RUNNING, PAUSED, DONE, BLOCKED, WAITING, SERVED, GONE = range(10)
+
+RULES = ("fifo", "lifo", "shortest")
+FIFO, LIFO, SHORTEST = range(len(RULES))
 
 # Why the loop handed control back to Python.
 GOING, REACHED_TIME, REACHED_COMPLETIONS, NEEDS_DRAWS, NEEDS_ROOM, RESTING = range(6)
-BAD_DRAW, DEADLOCK = range(6, 8)
+BAD_DRAW, DEADLOCK, EMPTY = range(6, 9)
 
-# The entries of the log.
-LOG_NAMES = ("arrive", "start", "preempt", "finish", "block", "leave", "lost", "down", "up")
-ARRIVE, START, PREEMPT, FINISH, BLOCK, LEAVE, LOST, DOWN, UP = range(len(LOG_NAMES))
+# The entries of the log. Classical networks have only the first group.
+BASIC_LOG_NAMES = ("arrive", "start", "preempt", "finish", "block", "leave", "lost", "down", "up")
+CREW_LOG_NAMES = ("call", "repair", "repaired")
+LOG_NAMES = (*BASIC_LOG_NAMES, "give_up", "absorb", "setup", "ready", "off", "on", *CREW_LOG_NAMES)
+ARRIVE, START, PREEMPT, FINISH, BLOCK, LEAVE, LOST, DOWN, UP = range(9)
+GIVE_UP, ABSORB, SETUP, READY, OFF, ON, CALL, REPAIR, REPAIRED = range(9, 18)
 
 
-def _record(floats: str = "", integers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+def _record(floats: str = "", counts: str = "", small: str = "") -> np.dtype[Any]:
+    groups = ((floats, "f8"), (counts, "i8"), (small, "i4"))
+    fields = [(name, kind) for names, kind in groups for name in names.split()]
     return np.dtype((np.record, fields), align=True)
 
 
 STATE = _record(
-    "now period period_start period_end bad_value",
+    # clock.py explains `dust` and `slack`.
+    "now dust slack period period_start period_end bad_value",
     # `margin` is the most that one event can add to any of the arrays that grow.
-    "status margin recording is_closed may_deadlock bad_source pending scheduled event_count "
-    "log_count period_count slots_used first_spare_slot arrivals departures lost completions fired",
+    "status margin recording is_closed may_deadlock bad_source pending choosers crews_changed "
+    "supply_step open_feeds scheduled stamps event_count log_count period_count slots_used "
+    "first_spare_slot arrivals departures lost gave_up assembled completions fired",
 )
+# What a station counts. Each count has an area: its integral over time, as of `updated`.
+COUNTS = "present waiting working blocked down setup waiting_for_crew off_duty"
 STATION = _record(
-    # The areas are integrals over time, up to date as of `updated`.
-    "quantum speed updated present_area waiting_area working_area blocked_area down_area "
-    "total_wait total_stay",
-    # `free` counts servers that are up and empty, and `blocked` those that are up and blocked.
-    "present waiting working blocked down free buffer visits queue_head queue_tail "
-    "blocked_head blocked_tail first_server server_count first_speed speed_count "
-    "is_supplied uptime_source repair_source is_pending next_pending mark",
+    "quantum speed shift_length updated total_wait total_stay "
+    + " ".join(f"{count}_area" for count in COUNTS.split()),
+    # `free` counts servers that are up, on duty and empty; `held_up` the jobs that it blocks.
+    f"{COUNTS} free held_up buffer visits turned_away gave_up mark shifts_begun",
+    "first_server server_count first_line line_count first_speed speed_count first_shift "
+    "shift_count is_supplied is_pending next_pending has_extras chooses wants_choice rule "
+    "has_priority preempts load may_clear always_sets_up setup_crew uptime_source repair_source "
+    "repair_crew wears",
 )
-SERVER = _record(integers="station job stops")  # a failure and a break may stop it both at once
+# Where jobs wait. A station has one line, or one for each part; a server takes `need` from each.
+LINE = _record(counts="count need", small="first last blocked_head blocked_tail")
+SERVER = _record(
+    # `life` is the working time until it fails, from the end of the present turn on.
+    "life setup_left setup_due",
+    "ticket called",
+    # A failure and a break may stop it both at once. `calls` is the crew that it waits for.
+    "station job load phase stops off_duty set_up_for calls",
+)
 JOB = _record(
     # `work` is what remains after the present turn, and `turn` what remained of that when paused.
+    "born arrived queued waited work turn due dust key",
     # `ticket` names its live entry in the event list; any other entry for it has been cancelled.
-    "born arrived queued waited work turn due",
-    "number job_class station server phase target next ticket",
+    "number ticket stamp",
+    # `follower` is the next job on the same server. The last three are its links in a heap.
+    "job_class step station server phase target next follower level parent left right",
 )
-EVENT = _record("time", "order kind subject")
-LANE = _record(integers="service_source route_source first_route is_home")  # a class at a station
+EVENT = _record("time dust", "order", "kind subject")
+STEP = _record(  # one with no station is a mere fork: a product mix, or a choice of the first queue
+    small="station job_class line level service_source patience_source setup_source "
+    "route_source first_route shortest_of ends_lap is_absorbed"
+)
 ROUTE = _record("threshold", "target")
-SOURCE = _record(integers="next end reserve")  # a stretch of `draws`
-FEED = _record(integers="station job_class source")  # a stream of arrivals
+SOURCE = _record(counts="next end reserve may_end")  # a stretch of `draws`
+FEED = _record("closes", "left in_hand batch step source gives_moments batch_source")
 PAUSE = _record("start duration every", "station taken")
-CLASS = _record("updated present_area total_flow_time", "present completions timed")
-PERIOD = _record("present_area total_flow_time", "completions timed")  # totals since the warm-up
-LOG = np.dtype(
-    (
-        np.record,
-        [("time", "f8"), ("job", "i8")]
-        + [(name, "i4") for name in ("event", "job_class", "station", "server")],
-    ),
-    align=True,
+CREW = _record("updated busy_area waiting_area", "size busy waiting")
+CLASS = _record(
+    "updated present_area total_flow_time absorbed_time", "present completions timed absorbed"
 )
+PERIOD = _record("present_area total_flow_time", "completions timed")  # totals since the warm-up
+LOG = _record("time", "job", "event job_class station server completes")
 
 
 class World(NamedTuple):
@@ -79,13 +101,15 @@ class World(NamedTuple):
     servers: Any
     jobs: Any
     events: Any  # a binary heap, ordered by time and then by `order`
-    lanes: Any  # by station and class
+    lines: Any
+    steps: Any
     routes: Any
-    speeds: Any
+    tables: Any  # the stations' speeds and shifts
     sources: Any
     draws: Any
     feeds: Any
     pauses: Any
+    crews: Any
     classes: Any
     periods: Any
     log: Any
