@@ -3,6 +3,7 @@
 from simlib.queueing.chains.decisions import DecisionProcess
 from simlib.queueing.chains.markov import MarkovChain
 from simlib.queueing.closed.population_table import mva_table
+from simlib.queueing.lines.transfer import line_bounds
 from simlib.queueing.networks.bottlenecks import BottleneckAnalysis, bottleneck_analysis
 from simlib.queueing.networks.laws import operational_laws
 from simlib.queueing.networks.traffic import arrival_rates, visit_ratios
@@ -30,6 +31,7 @@ __all__ = [
     "bottleneck_analysis",
     "departure_scv",
     "gg1_wait",
+    "line_bounds",
     "make_to_stock",
     "make_to_stock_products",
     "merged_scv",

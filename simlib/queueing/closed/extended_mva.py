@@ -51,7 +51,9 @@ def solve_extended_mva(network: Network) -> Solution:
         waits = np.zeros_like(means)
         for row in np.flatnonzero(jobs):
             waits[row] = work_ahead[(*jobs[:row], jobs[row] - 1, *jobs[row + 1 :])]
-        throughputs, corrections = _settle(np.array(jobs), waits, visits, means, queued_means)
+        throughputs, corrections = settle_waits(
+            np.array(jobs), waits, visits, means, queued_means, most_waiting=sum(jobs) - 1
+        )
         corrected |= corrections > 0
         rates = throughputs[:, None] * visits
         work_ahead[jobs] = (rates * (waits * means + half_squares)).sum(axis=0)
@@ -70,20 +72,25 @@ def solve_extended_mva(network: Network) -> Solution:
     )
 
 
-def _settle(
-    jobs: Floats, waits: Floats, visits: Floats, means: Floats, queued_means: Floats
+def settle_waits(
+    jobs: Floats,
+    waits: Floats,
+    visits: Floats,
+    means: Floats,
+    queued_means: Floats,
+    most_waiting: Floats | int,
 ) -> tuple[Floats, int]:
     """Return the class throughputs, and how often `waits` had to be corrected, in place.
 
     Two laws hold whatever the distributions. No server works more than all the time, and a queue
-    holds at most N - 1 jobs, and those only while its server works.
+    holds at most the jobs that find no server, and those only while its servers work.
     """
     for corrections in range(MOST_CORRECTIONS):
         laps = (visits * (waits + means)).sum(axis=1)
         throughputs = jobs / laps
         rates = throughputs[:, None] * visits
         busy, waiting = (rates * queued_means).sum(axis=0), (rates * waits).sum(axis=0)
-        longest = (jobs.sum() - 1) * busy
+        longest = most_waiting * busy
         too_long = waiting > longest * (1 + ROUNDING)
         if too_long.any():
             waits[:, too_long] *= longest[too_long] / waiting[too_long]

@@ -1,0 +1,72 @@
+"""An open network as separate GI/GI/c queues, with each step of each route as its own stream."""
+
+import numpy as np
+
+from simlib.errors import ModelError
+from simlib.network.description import Network
+from simlib.network.results import Solution
+from simlib.queueing.networks.steps import Steps, require_known
+from simlib.queueing.networks.two_moments import finite_variance
+from simlib.queueing.networks.variability import passed_on, station_scvs
+from simlib.queueing.single.gg1 import relative_wait
+from simlib.queueing.single.poisson import require_stable
+from simlib.randomness.distribution import Floats
+
+BY_STEPS = "decomposition by steps"
+MOST_SWEEPS = 10_000
+
+
+def solve_open_by_steps(network: Network) -> Solution:
+    """Approximate an open network with routes as lists, a product mix, setups or failures.
+
+    Examples
+    --------
+    >>> import simlib as sl
+    >>> press = sl.Station(sl.Deterministic(1), setup=sl.Setup(sl.Deterministic(1)))
+    >>> orders = sl.Arrivals(sl.Exponential(mean=2), mix={"A": 0.5, "B": 0.5})
+    >>> shop = sl.Network({"press": press}, arrivals={"press": orders})
+    >>> round(solve_open_by_steps(shop).flow_time, 9)
+    4.0
+    """
+    require_known(network, allowed=["several servers"])
+    steps = Steps(network)
+    entering, outside = _from_outside(network)
+    rates = steps.rates(entering)
+    times = steps.times(rates, steps.repair)
+    work = steps.at @ (rates * times.mean)
+    for name, load in zip(network.stations, work / steps.servers):
+        stopped = network.stations[name].breakdowns or network.stations[name].setup
+        require_stable(f"station {name!r}" + (", with its stops counted," if stopped else ""), load)
+
+    outside *= steps.together
+    arriving = np.diag(rates)
+    for _ in range(MOST_SWEEPS):
+        previous, arriving = arriving, outside + passed_on(steps, arriving, rates, times)
+        if abs(arriving - previous).max() < 1e-10 * rates.max():
+            break
+    else:
+        raise ModelError("the decomposition did not settle, as jobs loop so often; simulate it")
+
+    waits = np.zeros(len(work))
+    for i, (arrival, service) in enumerate(station_scvs(steps, arriving, rates, times).T):
+        if load := work[i] / steps.servers[i]:
+            mean = work[i] / (steps.at[i] @ rates)
+            waits[i] = mean * relative_wait(load, arrival, service, int(steps.servers[i]))
+    waiting = rates * (waits[steps.station] + times.unready)
+    return steps.solution(
+        BY_STEPS, steps.of @ entering, rates, waiting, waiting + rates * times.mean
+    )
+
+
+def _from_outside(network: Network) -> tuple[Floats, Floats]:
+    """Return the rates at which jobs enter the steps, and the covariances of those streams."""
+    size = len(network.plan.steps)
+    entering, covariances = np.zeros(size), np.zeros((size, size))
+    for feed in network.plan.feeds:
+        gaps, mix = feed.arrivals.gaps, np.zeros(size)
+        finite_variance("the time between arrivals", gaps.variance)
+        for job_class, share in feed.mix.items():
+            mix[network.plan.entry(job_class, feed.station).targets[0]] = share
+        entering += mix / gaps.mean
+        covariances += (np.diag(mix) + (gaps.scv - 1) * np.outer(mix, mix)) / gaps.mean
+    return entering, covariances
