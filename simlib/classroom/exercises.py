@@ -110,7 +110,8 @@ def check(
         return Verdict("correct", "Correct.")
     fitting = (advice for advice, wrong in (mistakes or {}).items() if not fault_against(wrong))
     advice = next(fitting, "" if fault.needs_no_hint else hint)
-    return Verdict("wrong", f"Not yet: {fault.text.removesuffix('.')}. {advice}".strip())
+    stop = "" if fault.text.endswith((".", "?", "!")) else "."
+    return Verdict("wrong", f"Not yet: {fault.text}{stop} {advice}".strip())
 
 
 def _forms(answer: Any) -> list[Any]:

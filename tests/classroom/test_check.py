@@ -125,3 +125,8 @@ def test_a_known_mistake_gets_its_own_hint():
     assert sl.check(4, 4.0, mistakes={"Never computed.": lambda: 1 / 0})
     verdict = sl.check(lambda x: x, abs, cases=[3, -3], mistakes={"Mind the sign.": lambda x: x})
     assert verdict.message.endswith("Mind the sign.")
+
+
+def test_a_condition_may_end_in_a_question():
+    verdict = sl.check(3, requires={"Is that even?": lambda number: number % 2 == 0})
+    assert verdict.message == "Not yet: Is that even?"
