@@ -6,16 +6,17 @@ from collections import Counter
 from xml.etree import ElementTree
 from xml.etree.ElementTree import canonicalize
 
+import factories
 import ipywidgets
 import numpy as np
 import pytest
 from IPython.core.formatters import DisplayFormatter
 
 import simlib as sl
-from simlib.drawing.scenes import scenes
+from simlib.drawing.scenes import Scene, scenes
 
 FAILURES = sl.Breakdowns(uptime=sl.Exponential(mean=8), repair=sl.Uniform(1, 3))
-WORK = sl.Exponential(mean=1)
+WORK, ONE = sl.Exponential(mean=1), sl.Deterministic(1)
 SHOP = sl.Network(
     stations={
         "saws": sl.Station(sl.Exponential(mean=3), servers=5, breakdowns=FAILURES),
@@ -48,22 +49,68 @@ def watch(network, until, **options):
         yield ["".join(each) for each in re.findall(r'class="(.+?)"|>([^<]+)</text', signs)], trips
 
 
-def test_the_scenes_average_to_what_the_run_measured():
-    run = sl.simulate(SHOP, until=100, seed=1, record=True)
-    times, mean = sorted({0, 100, *run.events.time}), Counter()
-    for scene, lasts in zip(scenes(run, times), np.diff(times) / 100):
+NETWORKS = {"shop": SHOP} | {factory.__name__: factory() for factory in factories.ALL}
+each_network = pytest.mark.parametrize("network", NETWORKS.values(), ids=NETWORKS)
+
+
+@each_network
+def test_the_scenes_average_to_what_the_run_measured(network):
+    run = sl.simulate(network, until=150, seed=1, record=True)
+    times, mean = sorted({0, 150, *run.events.time}), Counter()
+    for lasts, scene in zip([*np.diff(times) / 150, 0], scenes(run, times)):
         for name, place in scene.places.items():
             for state in ["waiting"] * len(place.queue) + place.states():
-                mean[name, state] += lasts
-    for name, station in SHOP.stations.items():
+                mean[name, state.replace("setting up", "setup").replace(" ", "_")] += lasts
+        for crew in network.plan.crews:
+            mean[crew] += lasts * np.array(scene.crew(crew))
+    for name, station in network.stations.items():
         assert mean[name, "waiting"] == pytest.approx(run.stations.number_in_queue[name])
         if station.is_delay:
-            present = mean[name, "working"] + mean[name, "blocked"]
+            present = sum(mean[name, state] for state in ("waiting", "working", "blocked"))
             assert present == pytest.approx(run.stations.number_at_station[name])
-        for state in [] if station.is_delay else ["working", "blocked", "down"]:
-            assert mean[name, state] / station.servers == pytest.approx(
-                run.time_shares[state][name]
-            )
+        for state in [] if station.is_delay else run.time_shares.columns.drop("idle"):
+            share = mean[name, state] / (station.most_servers - mean[name, "off_duty"])
+            assert share == pytest.approx(run.time_shares[state][name]), (name, state)
+    for crew, size in network.plan.crews.items():
+        measured = run.crews.utilization[crew] * size, run.crews.number_waiting[crew]
+        assert tuple(mean[crew]) == pytest.approx(measured)
+    losses = sum((place.losses for place in scene.places.values()), Counter())
+    assert (losses.total(), losses["give_up"]) == (run.lost, run.gave_up)
+
+
+@each_network
+def test_the_job_at_the_front_is_the_next_to_start(network):
+    run = sl.simulate(network, until=150, seed=2, record=True)
+    scene = Scene(run)
+    for row in run.events.itertuples():
+        place = scene.places[row.station]
+        if row.event == "start" and not place.station.assembles:
+            assert place.queue[0].number == row.job
+        scene.advance([row], row.time)
+
+
+def test_two_machines_and_one_fitter_traced_by_hand():
+    failures = sl.Breakdowns(sl.Deterministic(2), sl.Deterministic(2), crew="fitter")
+    machines = sl.Station(sl.Deterministic(9), 2, breakdowns=failures, setup=sl.Setup(ONE))
+    shop = sl.Network({"m": machines}, {"m": {"m": 1}}, population=2, crews={"fitter": 1})
+    signs = [signs for signs, _ in watch(shop, until=4, frames=4)]
+    assert signs[0] == ["setting up", "setting up", "fitter: 0 of 1 busy"]
+    assert signs[1] == ["working", "working", "fitter: 0 of 1 busy"]
+    assert signs[2] == ["down", "waiting for crew", "fitter: 1 of 1 busy, 1 waiting for one"]
+    assert signs[4] == ["working", "down", "fitter: 1 of 1 busy"]
+
+
+def test_an_oven_with_shifts_and_impatient_jobs_traced_by_hand():
+    oven = sl.Station(ONE, sl.Shifts([1, 0], period=3), batch=2, patience=sl.Deterministic(1.5))
+    shop = sl.Network({"oven": oven}, arrivals={"oven": sl.Arrivals(times=[0, 1, 3])})
+    assert [signs for signs, _ in watch(shop, until=5, frames=5)] == [
+        ["waiting", "idle", "0 gave up"],
+        ["working", "×2", "0 gave up"],
+        ["idle", "0 gave up"],
+        ["waiting", "off duty", "0 gave up"],
+        ["waiting", "off duty", "0 gave up"],
+        ["off duty", "1 gave up"],
+    ]
 
 
 def test_the_pictures_follow_a_line_traced_by_hand():
@@ -98,6 +145,11 @@ def test_it_shows_without_widgets_but_fits_in_a_box_of_them():
     assert canonicalize(base64.b64decode(image).decode()) == canonicalize(still(animation))
 
 
+def test_a_day_that_ends_is_shown_until_its_last_job_has_left():
+    assert repr(sl.animate(factories.hand_trace())) == "<Animation from time 0 to 33>"
+    assert repr(sl.animate(factories.hand_trace(), 50)) == "<Animation from time 0 to 50>"
+
+
 def test_a_long_queue_shows_its_length():
     crowd = sl.Network({"m": sl.Station(sl.Deterministic(9))}, {"m": {"m": 1}}, population=138)
     assert ">137</text>" in still(sl.animate(crowd, until=1))
@@ -111,20 +163,24 @@ def test_the_output_is_repeatable_and_well_formed():
 
 def test_names_stay_text():
     names = ["<b>saw</b>", "R&D", "$5 to $9", "</script>", "'旋盤'"]
-    stations = dict.fromkeys(names, sl.Station(WORK))
-    shop = sl.Network(stations, arrivals={name: {name: WORK} for name in names})
+    stations = {name: sl.Station(WORK, setup=sl.Setup(WORK, crew=name)) for name in names}
+    arrivals = {name: {name: WORK} for name in names}
+    shop = sl.Network(stations, arrivals=arrivals, crews=dict.fromkeys(names, 1))
     animation = sl.animate(shop, until=5, seed=1)
     film, script = markup(animation)
     image = base64.b64decode(film.find("img").get("src").partition(",")[2])
     for picture in (still(animation), image):
         texts = list(ElementTree.fromstring(picture).itertext())
         assert all(texts.count(name) == 2 for name in names)  # the station, and the class's key
+    signs = ElementTree.fromstring(f"<g>{''.join(json.loads(film.get('data-film'))['signs'])}</g>")
+    assert all(f"{name}: 0 of 1 busy" in signs.itertext() for name in names)
     assert [node.tag for node in film] == ["img"] and script.count("</script") == 1
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        ({}, "never stop; give until"),
         ({"until": 0}, "until"),
         ({"until": math.nan}, "until"),
         ({"until": math.inf}, "until"),
