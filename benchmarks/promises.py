@@ -1,6 +1,6 @@
 """Print the tables of docs/coverage.md: how often each interval and selection is right.
 
-Run `python benchmarks/coverage.py [seed] [intervals | selections]`.
+Run `python benchmarks/promises.py [seed] [intervals | selections]`.
 """
 
 import math
