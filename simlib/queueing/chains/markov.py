@@ -62,9 +62,14 @@ class MarkovChain:
         origins, targets, rates = self._moves
         matrix = sparse.csr_matrix((rates, (origins, targets)), shape=(len(self.states),) * 2)
         matrix = matrix - sparse.diags(matrix.diagonal())  # a move to itself changes nothing
-        lasting = _lasting_states(matrix, self.states)
-        shares = np.zeros(len(self.states))
-        shares[lasting] = _steady_state(matrix[lasting][:, lasting])
+        lasting, *others = lasting_groups(matrix)
+        if others:
+            one, other = self.states[lasting[0]], self.states[others[0][0]]
+            raise ModelError(
+                f"the chain has no unique steady state: it can end up at {shown(one)} or at "
+                f"{shown(other)}, and neither leads to the other; look for a missing transition"
+            )
+        shares = steady_state(matrix, lasting)
         self.probabilities: dict[Any, float] = dict(zip(self.states, shares.tolist()))
 
     def mean(self, measure: Callable[[Any], Any]) -> float:
@@ -142,23 +147,26 @@ def _checked_moves(state: Any, moves: Any) -> Any:
     return moves
 
 
-def _lasting_states(rates: Any, states: list[Any]) -> Any:
-    """Return the numbers of the one group of states that, once entered, is never left."""
+def lasting_groups(rates: Any) -> list[Any]:
+    """Return the groups of states that, once entered, are never left: one, or two of several."""
     from scipy.sparse.csgraph import connected_components
 
     _, group = connected_components(rates, connection="strong")
     origins, targets = rates.nonzero()
     closed = np.setdiff1d(group, group[origins[group[origins] != group[targets]]])
-    if len(closed) > 1:
-        one, other = (states[np.argmax(group == label)] for label in closed[:2])
-        raise ModelError(
-            f"the chain has no unique steady state: it can end up at {shown(one)} or at "
-            f"{shown(other)}, and neither leads to the other; look for a missing transition"
-        )
-    return np.flatnonzero(group == closed[0])
+    return [np.flatnonzero(group == label) for label in closed[:2]]
 
 
-def _steady_state(rates: Any) -> Floats:
+def steady_state(rates: Any, lasting: Any, step: Callable[..., Any] | None = None) -> Floats:
+    """Return each state's share of time. Each `step` of an iterative solution is reported."""
+    shares = np.zeros(rates.shape[0])
+    shares[lasting] = _steady_state(
+        rates if len(lasting) == len(shares) else rates[lasting][:, lasting], step
+    )
+    return shares
+
+
+def _steady_state(rates: Any, step: Any) -> Floats:
     """Solve the balance equations, flow out = flow in, of states that all reach each other."""
     from scipy import sparse
     from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -174,7 +182,7 @@ def _steady_state(rates: Any) -> Floats:
     band = np.quantile(abs(place[origins] - place[targets]), 0.75)
     wide = band > max(WIDEST_BAND, math.sqrt(2 * size))
     for method in (_by_iteration, _by_elimination) if wide else (_by_elimination,):
-        improve = method(balance)
+        improve = method(balance, step)
         flows = [improve(guess / guess.sum()) for guess in (np.ones(size), np.arange(size) ** 2.0)]
         first, second = (abs(flow) / leaving / (abs(flow) / leaving).sum() for flow in flows)
         if abs(first - second).sum() < AGREEMENT and abs(balance @ flows[0]).sum() < AGREEMENT:
@@ -187,7 +195,7 @@ def _steady_state(rates: Any) -> Floats:
     )
 
 
-def _by_elimination(balance: Any) -> Callable[[Floats], Floats]:
+def _by_elimination(balance: Any, _: Any) -> Callable[[Floats], Floats]:
     """Inverse iteration. A tiny shift makes the equations solvable, and repeating undoes it."""
     from scipy import sparse
     from scipy.sparse.linalg import splu
@@ -204,7 +212,7 @@ def _by_elimination(balance: Any) -> Callable[[Floats], Floats]:
     return improve
 
 
-def _by_iteration(balance: Any) -> Callable[[Floats], Floats]:
+def _by_iteration(balance: Any, step: Any) -> Callable[[Floats], Floats]:
     """A Krylov method, helped by one Gauss-Seidel sweep each way. It fills in nothing."""
     from scipy import sparse
     from scipy.sparse.linalg import LinearOperator, bicgstab, splu
@@ -221,7 +229,7 @@ def _by_iteration(balance: Any) -> Callable[[Floats], Floats]:
     def improve(flows: Floats) -> Floats:
         flows = flows * size
         for _ in range(3):  # a restart clears accumulated rounding, and is free once converged
-            flows, _ = bicgstab(system, np.ones(size), x0=flows, rtol=1e-11, maxiter=700, M=sweeps)
+            flows, _ = bicgstab(system, np.ones(size), x0=flows, rtol=1e-11, maxiter=700, M=sweeps, callback=step)
         return flows / size
 
     return improve

@@ -1,0 +1,1 @@
+"""The Markov chain of any network whose times are made of exponential phases."""

@@ -1,0 +1,238 @@
+"""What a state must remember of a network, and in which cell."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simlib.network.arguments import for_class
+from simlib.network.description import Network
+from simlib.network.plan import Feed
+from simlib.network.station import Station
+from simlib.network.steps import Fork, Step
+from simlib.network.stops import Shifts
+from simlib.queueing.exact.phases import Chances, Phases, phases_of
+from simlib.queueing.exact.search import OutOfReach
+from simlib.randomness.distribution import Distribution, trace_length
+
+MOST_SERVERS = 2_000  # a state lists the servers of a station one by one
+LARGEST_BATCH = 1_000
+
+
+class Kind(NamedTuple):
+    """A kind of job: one class at one step of its route. A state holds the kinds' numbers."""
+
+    station: int
+    job_class: int
+    level: int  # of priority; 0 is the most urgent
+    service: Phases
+    setup: Any
+    patience: Any
+    onward: Fork
+    ends_lap: bool
+    becomes: Chances = ()  # if its class is still undecided, the kinds that it may turn out to be
+
+
+class Source(NamedTuple):
+    """A stream of arrivals, with the cell that holds the phase of its gap."""
+
+    cell: int
+    gaps: Phases
+    sizes: Chances
+    entries: tuple[tuple[Fork, float], ...]
+
+
+class Place:
+    """One station, and its three cells: its queue, its servers, and the line of those it blocks."""
+
+    def __init__(self, network: Network, name: str) -> None:
+        self.name, self.index = name, network.plan.place[name]
+        self.queue, self.servers, self.line = range(3 * self.index, 3 * self.index + 3)
+        classes = network.plan.visitors[name]
+        station = network.stations[name] if classes else Station()
+        if station.setup and station.setup.when == "change" and len(classes) == 1:
+            station = station.replace(setup=None)  # done once, it leaves no trace in the long run
+        self.station, self.is_supply = station, name == network.supply
+        self.chooses_last = bool(station.queue_features)
+        self.remembers_class = bool(station.setup and station.setup.when == "change")
+        self.kinds: list[int] = []
+        self.uptime: Any = None
+        self.repair: Any = None
+        if failures := station.breakdowns:
+            self.uptime = required_phases(failures.uptime, f"the uptime at {name!r}")
+            self.repair = required_phases(failures.repair, f"the repair at {name!r}")
+        self.wears_idle = bool(failures and failures.clock == "calendar")
+        crews = {crew: 3 * len(network.stations) + 2 * i for i, crew in enumerate(network.plan.crews)}
+        self.fitters, self.setters = (
+            crews.get(getattr(task, "crew", "")) for task in (failures, station.setup)
+        )
+        # If idle servers cannot differ, it does not matter which one a job takes.
+        self.alike = not (self.remembers_class or (self.uptime and len(self.uptime.rates) > 1))
+
+
+# Where jobs can pile up without end: one level of priority in a queue, or (None) a delay station.
+Pile = tuple[Place, int | None]
+
+
+class Layout:
+    """The places, kinds of job and sources of a network, or `OutOfReach` with the reason.
+
+    Attributes
+    ----------
+    crews : dict
+        Each crew's size, by the cell that counts its busy members. The next cell is its line.
+    unlimited : list of Pile
+    largest_batch : int
+        Of those that arrive, and those that are served.
+    """
+
+    def __init__(self, network: Network) -> None:
+        if reason := next(_obstacles(network), None):
+            raise OutOfReach(reason)
+        self.network, plan = network, network.plan
+        self.places = [Place(network, name) for name in network.stations]
+        self.kinds = [self._kind(step) for step in plan.steps]
+        for number, step in enumerate(plan.steps):
+            if plan.populations.get(step.job_class) != 0:
+                self.places[plan.place[step.station]].kinds.append(number)
+        first = 3 * len(self.places)
+        self.crews = {first + 2 * i: size for i, size in enumerate(plan.crews.values())}
+        first += 2 * len(self.crews)
+        self.sources = [self._source(first + i, feed) for i, feed in enumerate(plan.feeds)]
+        self.cells = first + len(self.sources)
+        for place in self.places:
+            self._leave_undecided(place)
+        self.unlimited = [] if plan.populations else list(self._unlimited())
+        sizes = [size for source in self.sources for size, _ in source.sizes]
+        self.largest_batch = max(sizes + [place.station.batch for place in self.places])
+
+    def queued(self, place: Place) -> list[Kind]:
+        """The kinds of job that the queue of a place tells apart."""
+        kinds = [self.kinds[number] for number in place.kinds]
+        return [kind for kind in kinds if kind.becomes] or kinds
+
+    def _kind(self, step: Step) -> Kind:
+        place = self.places[self.network.plan.place[step.station]]
+        station, at = place.station, f"at {step.station!r}"
+        if self.network.plan.populations.get(step.job_class) == 0:
+            return Kind(place.index, 0, 0, Phases((), (), ()), None, None, step.onward, False)
+        patience = for_class(station.patience, step.job_class)
+        setup = station.setup and for_class(station.setup.time, step.job_class)
+        if patience and patience.mean == 0:
+            raise OutOfReach(f"the patience {at} is 0; write buffer=0 instead")
+        return Kind(
+            place.index,
+            self.network.classes.index(step.job_class),
+            (*station.priority, step.job_class).index(step.job_class),
+            required_phases(step.service, f"the service {at}"),
+            setup and required_phases(setup, f"the setup {at}"),
+            patience and required_phases(patience, f"the patience {at}"),
+            step.onward,
+            step.ends_lap,
+        )
+
+    def _source(self, cell: int, feed: Feed) -> Source:
+        gaps = required_phases(feed.arrivals.gaps, "the time between arrivals")
+        entry = self.network.plan.entry
+        entries = [(entry(each, feed.station), share) for each, share in feed.mix.items() if share]
+        return Source(cell, gaps, _batch_sizes(feed.arrivals.batch), tuple(entries))
+
+    def _leave_undecided(self, place: Place) -> None:
+        """Draw a job's class only when a server takes it, if nothing before can tell the class.
+
+        The queue is then one number, where otherwise each order of its jobs would be a state.
+        """
+        here = set(place.kinds)
+        if len(here) < 2 or place.station.priority or place.station.preempt or place.is_supply:
+            return
+        entries = [
+            (source, fork, share)
+            for source in self.sources
+            for fork, share in source.entries
+            if here.intersection(fork.targets)
+        ]
+        sources = {source for source, _, _ in entries}
+        poisson = all(len(each.gaps.rates) == 1 and each.sizes == ((1, 1),) for each in sources)
+        if (
+            any(here.intersection(kind.onward.targets) for kind in self.kinds)
+            or any(fork.shortest for _, fork, _ in entries)
+            or len({self.kinds[number].patience for number in here}) > 1
+            or not (poisson or len(sources) == 1)
+            or not entries
+        ):
+            return
+        rates = [(fork.targets[0], each.gaps.rates[0] * share) for each, fork, share in entries]
+        becomes: Any = tuple((to, rate / sum(rate for _, rate in rates)) for to, rate in rates)
+        undecided = Fork((len(self.kinds),))
+        place.kinds.append(len(self.kinds))
+        self.kinds.append(self.kinds[min(here)]._replace(becomes=becomes))
+        for source in sources:
+            others = [entry for entry in source.entries if entry[0].targets[0] not in here]
+            share = sum(share for each, _, share in entries if each == source)
+            merged = source._replace(entries=(*others, (undecided, share)))
+            self.sources[self.sources.index(source)] = merged
+
+    def _unlimited(self) -> Iterator[Pile]:
+        entered = {target for kind in self.kinds for target in kind.onward.targets}
+        for place in self.places:
+            station = place.station
+            if not self._holds_jobs(place) or (place.is_supply and entered.isdisjoint(place.kinds)):
+                continue
+            if station.is_delay:
+                yield place, None
+            elif station.buffer == math.inf:
+                levels = sorted({kind.level for kind in self.queued(place)})
+                yield from ((place, level) for level in levels)
+
+    def _holds_jobs(self, place: Place) -> bool:
+        """False for a mere door, which passes every job on in no time."""
+        kinds, station = [self.kinds[number] for number in place.kinds], place.station
+        onward = [self.kinds[to] for kind in kinds for to in kind.onward.targets if to is not None]
+        return (
+            any(kind.service.rates for kind in kinds)
+            or bool(station.breakdowns or station.setup or station.batch > 1)
+            or any(self.places[kind.station].station.buffer < math.inf for kind in onward)
+        )
+
+
+def required_phases(time: Distribution, subject: str) -> Phases:
+    """Return the phases of a time, or say that it has none."""
+    if (phases := phases_of(time)) is None:
+        raise OutOfReach(
+            f"{subject} is {time}, which is not made of exponential phases, as Exponential, "
+            "Erlang, Hyperexponential and their sums are"
+        )
+    return phases
+
+
+def _obstacles(network: Network) -> Iterator[str]:
+    """The features that no finite set of phases can remember, or that have no steady state."""
+    for feed in network.plan.feeds:
+        if feed.arrivals.ends or feed.arrivals.rates:
+            yield "the arrivals end or change with the time, so there is no steady state"
+    if "a Trace" in network.plan.extras:
+        yield "a Trace comes to an end, so there is no steady state"
+    jobs = sum(network.plan.populations.values())
+    for name, station in network.stations.items():
+        busy = jobs if station.is_delay else station.most_servers
+        features = {
+            "breaks": station.breaks,
+            "a quantum": station.quantum,
+            "shifts": isinstance(station.servers, Shifts),
+            'rule="shortest"': station.rule == "shortest",
+            "an assembly": station.assembles,
+            f"over {MOST_SERVERS:,} servers": busy > MOST_SERVERS,
+        }
+        for feature, present in features.items():
+            if present and network.plan.visitors[name]:
+                yield f"{name!r} has {feature}, which the Markov chain cannot represent"
+
+
+def _batch_sizes(batch: Any) -> Chances:
+    if not isinstance(batch, Distribution):
+        return ((batch, 1.0),)
+    if trace_length(batch) < math.inf or (largest := batch.quantile(1)) > LARGEST_BATCH:
+        raise OutOfReach(f"the batches that arrive must be random sizes up to {LARGEST_BATCH:,}")
+    chances = np.diff(batch.cdf(np.arange(-1, largest + 1)))
+    return tuple((size, float(chance)) for size, chance in enumerate(chances) if chance > 0)

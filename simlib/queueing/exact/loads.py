@@ -1,0 +1,58 @@
+"""Spot an overloaded station from the rates alone, before any state is built."""
+
+import math
+
+import numpy as np
+
+from simlib.errors import listed
+from simlib.network.plan import Plan
+from simlib.network.station import Station
+from simlib.network.steps import Fork
+from simlib.queueing.single.poisson import require_stable
+
+
+def refuse_overload(plan: Plan) -> None:
+    """Refuse an unlimited queue that gets more work than it can do, even with no setup or block.
+
+    Only the jobs that are sure to come are counted, so a refusal is never wrong.
+    """
+    stations = [plan.stations[step.station] for step in plan.steps]
+    choices: dict[Fork, float] = {}  # the rate of jobs that choose among the same queues
+
+    def spread(fork: Fork, rate: float) -> list[float]:
+        shares = {} if fork.shortest else dict(zip(fork.targets, fork.shares))
+        return [rate * shares.get(step, 0) for step in range(len(stations))]
+
+    outside = np.zeros(len(stations))
+    for feed in plan.feeds:
+        rate = getattr(feed.arrivals.batch, "mean", feed.arrivals.batch) / feed.arrivals.gaps.mean
+        for job_class, share in feed.mix.items():
+            fork = plan.entry(job_class, feed.station)
+            if all(stations[step or 0].buffer == math.inf for step in fork.targets):
+                outside += spread(fork, rate * share)
+                choices[fork] = choices.get(fork, 0) + rate * share
+    onward = [spread(step.onward, not at.patience) for step, at in zip(plan.steps, stations)]
+    rates = np.linalg.solve(np.eye(len(stations)) - np.transpose(onward), outside)
+
+    loads = dict.fromkeys(plan.stations, 0.0)
+    for step, station, rate in zip(plan.steps, stations, rates):
+        work = min(time.service.mean for time in plan.steps if time.station == step.station)
+        work = work if station.batch > 1 else step.service.mean  # a load takes its first job's time
+        loads[step.station] += rate * work / _capacity(station)
+        choices[step.onward] = choices.get(step.onward, 0) + rate * (not station.patience)
+    for name, load in loads.items():
+        require_stable(f"station {name!r}", load)
+    for fork, rate in choices.items():
+        steps = [plan.steps[step] for step in fork.targets if step is not None]
+        if fork.shortest and all(step.service.mean and stations[i or 0].batch == 1 for i, step in zip(fork.targets, steps)):
+            most = sum(_capacity(plan.stations[step.station]) / step.service.mean for step in steps)
+            require_stable(f"the choice of {listed([step.station for step in steps])}", rate / most)
+
+
+def _capacity(station: Station) -> float:
+    """The most work that a station can get rid of in a unit of time."""
+    if station.patience:
+        return math.inf
+    speed = max(station.speeds, default=1)
+    availability = station.breakdowns.availability if station.breakdowns else 1
+    return station.servers * station.batch * speed * availability
