@@ -1,18 +1,28 @@
 """Choose the right piece of queueing theory for a network."""
 
+import contextlib
 import math
+
+import numpy as np
 
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network, require_network
-from simlib.network.results import Solution
+from simlib.network.results import Solution, crew_table, loss_table, ratio, time_share_table
 from simlib.queueing.closed.convolution import solve_by_convolution
 from simlib.queueing.closed.extended_mva import solve_extended_mva
 from simlib.queueing.closed.model import ClosedModel, solve_by_mva
+from simlib.queueing.exact.builder import FULL, QUICK, Budget
+from simlib.queueing.exact.loads import refuse_overload
+from simlib.queueing.exact.method import is_within_reach, solve_by_chain
+from simlib.queueing.exact.rewriting import solve_rewritten
+from simlib.queueing.exact.search import OutOfReach
 from simlib.queueing.lines.solver import solve_line
 from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simplified
 from simlib.queueing.open.decomposition import solve_open_decomposition
 from simlib.queueing.open.jackson import solve_open_exactly, solve_stations_apart
+from simlib.queueing.single.any_times import formula_for
 
+EXACT_IS_NEAR = 'An exact answer is to be had, with method="exact".'
 # The methods that can be asked for, by the kind of network that they are for.
 METHODS = {
     "open": ("jackson", "processor sharing", "decomposition"),
@@ -24,14 +34,15 @@ METHODS = {
 def solve(network: Network, method: str | None = None) -> Solution:
     """Return what queueing theory says about a network in the steady state.
 
-    The method is an exact one where there is one, and otherwise a named approximation. If none
-    takes in all of the network's features, a `ModelError` says to simulate it.
+    The answer is quick: an exact one, or else a named approximation, whose notes say if an exact
+    one is to be had. If no method takes in all of the features, a `ModelError` says to simulate.
 
     Parameters
     ----------
     network : Network
     method : str, optional
-        Overrides the choice. For an open network: "jackson" or "decomposition".
+        With "exact", the answer is exact even if that is slow, or a `ModelError` says why there is
+        none. The others name a method. For an open network: "jackson" or "decomposition".
         For a closed one: "mva", "convolution" or "extended mva". For a flow line: "markov chain",
         "decomposition" or "decomposition with effective scvs". With "processor sharing", an open
         or closed network is solved as if each station served all its jobs at once.
@@ -44,13 +55,80 @@ def solve(network: Network, method: str | None = None) -> Solution:
     >>> theory.method, theory.exact, round(theory.flow_time, 4)
     ('M/G/1', True, 0.8333)
     """
-    plain = simplified(require_network(network))
-    solution = _by_best_method(plain) if method is None else _by_named_method(plain, method)
+    plain = network if require_network(network).plan.extras else simplified(network)
+    if method is None:
+        solution = _by_quick_method(plain)
+    elif isinstance(method, str) and method.lower() == "exact":
+        try:
+            solution = _with_further_tables(_exactly(plain, FULL), network)
+        except OutOfReach as reason:
+            raise ModelError(f"there is no exact answer: {reason}. Simulate it instead") from None
+    else:
+        solution = _by_named_method(plain, method)
     solution.network = network
+    if (
+        method is None
+        and not solution.exact
+        and (formula_for(plain) or is_within_reach(plain, solution))
+    ):
+        solution.notes.append(EXACT_IS_NEAR)
     return solution
 
 
-def _by_best_method(network: Network) -> Solution:
+def _by_quick_method(network: Network) -> Solution:
+    """A classical method if one fits, else an exact answer if that is quick, else an approximation."""
+    try:
+        return _by_classical_method(network)
+    except ModelError as error:
+        refusal = error
+    try:
+        return _exactly(network, QUICK)
+    except OutOfReach as error:
+        reason = error
+    if is_within_reach(network, None):
+        raise ModelError(f'{refusal}. Or try method="exact", which takes longer')
+    raise ModelError(f"{refusal}. Nor is an exact answer at hand: {reason}")
+
+
+def _exactly(network: Network, budget: Budget) -> Solution:
+    """By a formula if there is one, since a formula needs no states; else by the Markov chain."""
+    refuse_overload(network.plan)
+    with contextlib.suppress(ModelError):
+        if (solution := solve_rewritten(network, _by_classical_method)) and solution.exact:
+            return solution
+    formula = formula_for(network)
+    return formula(network) if formula else solve_by_chain(network, budget)
+
+
+def _with_further_tables(solution: Solution, network: Network) -> Solution:
+    """Add the tables that the chain gives. Where a formula holds, servers only work or are blocked."""
+    if hasattr(solution, "losses"):
+        return solution
+    table, none = solution.stations, np.zeros(len(network.stations))
+    servers = [
+        station.most_servers if network.plan.visitors[name] else math.inf
+        for name, station in network.stations.items()
+    ]
+    working, held = table["utilization"], table["number_at_station"] - table["number_in_queue"]
+    blocked = (held / servers - working).round(12).clip(lower=0)
+    doors = [
+        any(name in each for each in network.plan.entrances.values()) and station.buffer < math.inf
+        for name, station in network.stations.items()
+    ]
+    offered = sum(1 / feed.arrivals.gaps.mean for feed in network.plan.feeds)
+    lost = np.multiply(doors, max(1 - solution.throughput / offered, 0) if offered else 0)
+    visited = ratio(table["throughput"], table["throughput"])
+    shares = {"working": working, "blocked": blocked, "down": none, "setup": none}
+    vars(solution).update(
+        losses=loss_table(network, lost * visited, none * visited),
+        time_shares=time_share_table(network, **shares, waiting_for_crew=none),
+        crews=crew_table(network, *np.zeros((2, len(network.plan.crews)))),
+    )
+    return solution
+
+
+def _by_classical_method(network: Network) -> Solution:
+    network = simplified(network)
     if network.kind == "closed":
         return solve_extended_mva(network) if obstacle(network) else _by_product_form(network)
     if network.kind == "open" and (exact := solve_open_exactly(network)):
@@ -62,8 +140,9 @@ def _by_named_method(network: Network, method: str) -> Solution:
     choices = METHODS[network.kind] + (METHODS["saturated"] if _is_line(network) else ())
     name = method.lower() if isinstance(method, str) else None
     if name not in choices:
-        cure = suggestion(method, choices)
+        cure = suggestion(method, ("exact", *choices))
         raise ModelError(f"{shown(method)} is no method for this {network.kind} network; {cure}")
+    network = simplified(network)
     if name == "extended mva":
         return solve_extended_mva(network)
     if name == "decomposition" and not _is_line(network):

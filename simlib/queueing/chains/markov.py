@@ -229,7 +229,9 @@ def _by_iteration(balance: Any, step: Any) -> Callable[[Floats], Floats]:
     def improve(flows: Floats) -> Floats:
         flows = flows * size
         for _ in range(3):  # a restart clears accumulated rounding, and is free once converged
-            flows, _ = bicgstab(system, np.ones(size), x0=flows, rtol=1e-11, maxiter=700, M=sweeps, callback=step)
+            flows, _ = bicgstab(
+                system, np.ones(size), x0=flows, rtol=1e-11, maxiter=700, M=sweeps, callback=step
+            )
         return flows / size
 
     return improve

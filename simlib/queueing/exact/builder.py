@@ -33,7 +33,7 @@ class Builder:
     def __init__(self, layout: Layout, budget: Budget) -> None:
         self.layout, self.budget = layout, budget
         self.search = Search(Instant.happen, partial(Instant, layout))
-        self.refuse_beyond(1e6 if budget is FULL else 100, {})
+        self.refuse_beyond(1e6 if budget is FULL else 20, {})
         first = Instant(layout, (), (), ())
         first.start()
         self.start = tuple(self.search.number(first.cells[cell]) for cell in range(layout.cells))

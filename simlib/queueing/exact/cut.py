@@ -16,6 +16,7 @@ from simlib.queueing.exact.size import Limits
 # A cut is harmless if it is reached at most this often for each job that leaves, and if the last
 # widening has changed no rate and no mean number by more than this share.
 LEAK, CHANGE = 1e-9, 1e-5
+CHEAP = 5_000  # a chain with fewer states is widened further, for more digits
 LONGEST_QUEUE = 20_000
 HARMLESS = (
     "Unlimited queues are cut off: under one job in a billion reaches the cut, and widening it "
@@ -35,9 +36,10 @@ def cut_off(builder: Builder) -> Measures:
         leak /= leak + measures.by_kind["completed"].sum() + measures.by_kind["gave up"].sum() or 1
         values = np.array([measures.by_kind[name] for name in ("waiting", "on servers", "served")])
         dust = LEAK * values.max(axis=1, keepdims=True)
-        if not leak or (leak <= LEAK and (abs(values - last) <= CHANGE * values + dust).all()):
+        aim = LEAK / 1000 if len(chain.states) < CHEAP else LEAK
+        if not leak or (leak <= aim and (abs(values - last) <= CHANGE * values + dust).all()):
             return measures
-        last, limits = values, _widened(builder, limits, measures, leak)
+        last, limits = values, _widened(builder, limits, measures, leak, aim)
 
 
 def likely_limit(pile: Pile, mean: float) -> float:
@@ -59,7 +61,9 @@ def _inside(builder: Builder, limits: Limits) -> Callable[[State], bool]:
     return lambda state: sum([share(cell, state[cell]) for cell in cells]) <= 1
 
 
-def _widened(builder: Builder, limits: Limits, measures: Measures, leak: float) -> Limits:
+def _widened(
+    builder: Builder, limits: Limits, measures: Measures, leak: float, aim: float
+) -> Limits:
     """The leak falls about geometrically with the limits, and each pile's tail has its own length."""
     tails = {}
     for pile in limits:
@@ -67,8 +71,9 @@ def _widened(builder: Builder, limits: Limits, measures: Measures, leak: float) 
         jobs, shares = np.transpose([(_jobs(builder.layout, pile, each), p) for each, p in held])
         tails[pile] = max(shares @ jobs**2 / (shares @ jobs or 1), 1)
     reach = min(limits[pile] / tails[pile] for pile in limits)
-    needed = math.log(LEAK / 5) / math.log(min(leak, 0.1))
-    builder.refuse_beyond(3, {pile: reach * tails[pile] * min(needed, 4) for pile in limits})
+    least, needed = np.log([LEAK, aim / 5]) / math.log(min(leak, 0.1))
+    builder.refuse_beyond(3, {pile: reach * tails[pile] * min(least, 4) for pile in limits})
+    needed = needed if least < 1.4 else least
     growth = needed if needed < 1.4 else min(needed / 1.15, 3)  # stop just short, to compare
     wider = {pile: max(reach * tails[pile] * growth, 1.15 * limits[pile] + 1) for pile in limits}
     for (place, level), limit in wider.items():

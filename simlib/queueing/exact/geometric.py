@@ -14,7 +14,9 @@ from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Floats
 
 
-def solve_levels(rates: Any, low: Any, levels: list[Any], subject: str) -> tuple[Floats, float] | None:
+def solve_levels(
+    rates: Any, low: Any, levels: list[Any], subject: str
+) -> tuple[Floats, float] | None:
     """Return the states' shares of time and the mean level, or None if the levels fall apart.
 
     Parameters

@@ -63,7 +63,9 @@ class Place:
             self.uptime = required_phases(failures.uptime, f"the uptime at {name!r}")
             self.repair = required_phases(failures.repair, f"the repair at {name!r}")
         self.wears_idle = bool(failures and failures.clock == "calendar")
-        crews = {crew: 3 * len(network.stations) + 2 * i for i, crew in enumerate(network.plan.crews)}
+        crews = {
+            crew: 3 * len(network.stations) + 2 * i for i, crew in enumerate(network.plan.crews)
+        }
         self.fitters, self.setters = (
             crews.get(getattr(task, "crew", "")) for task in (failures, station.setup)
         )

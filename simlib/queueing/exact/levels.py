@@ -68,7 +68,9 @@ def _last_threshold(layout: Layout, place: Place) -> int:
     """Above this length, no speed and no choice of the shortest queue depends on the length."""
     forks = [kind.onward for kind in layout.kinds]
     forks += [fork for source in layout.sources for fork, _ in source.entries]
-    rivals = {layout.kinds[to or 0].station for fork in forks if fork.shortest for to in fork.targets}
+    rivals = {
+        layout.kinds[to or 0].station for fork in forks if fork.shortest for to in fork.targets
+    }
     stations = [layout.places[index].station for index in rivals]
     rooms = [each.buffer + 2 * each.servers * each.batch for each in stations]
     return int(max([len(place.station.speeds), *(room for room in rooms if room < math.inf)]))

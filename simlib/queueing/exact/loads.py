@@ -8,6 +8,7 @@ from simlib.errors import listed
 from simlib.network.plan import Plan
 from simlib.network.station import Station
 from simlib.network.steps import Fork
+from simlib.network.stops import Shifts
 from simlib.queueing.single.poisson import require_stable
 
 
@@ -16,7 +17,13 @@ def refuse_overload(plan: Plan) -> None:
 
     Only the jobs that are sure to come are counted, so a refusal is never wrong.
     """
+    if any(feed.arrivals.ends or feed.arrivals.rates for feed in plan.feeds):
+        return
     stations = [plan.stations[step.station] for step in plan.steps]
+    if not plan.feeds or any(
+        each.assembles or isinstance(each.servers, Shifts) for each in stations
+    ):
+        return
     choices: dict[Fork, float] = {}  # the rate of jobs that choose among the same queues
 
     def spread(fork: Fork, rate: float) -> list[float]:
@@ -44,7 +51,8 @@ def refuse_overload(plan: Plan) -> None:
         require_stable(f"station {name!r}", load)
     for fork, rate in choices.items():
         steps = [plan.steps[step] for step in fork.targets if step is not None]
-        if fork.shortest and all(step.service.mean and stations[i or 0].batch == 1 for i, step in zip(fork.targets, steps)):
+        singly = all(plan.stations[step.station].batch == 1 for step in steps)
+        if fork.shortest and singly and all(step.service.mean for step in steps):
             most = sum(_capacity(plan.stations[step.station]) / step.service.mean for step in steps)
             require_stable(f"the choice of {listed([step.station for step in steps])}", rate / most)
 

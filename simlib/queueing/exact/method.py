@@ -8,7 +8,6 @@ from simlib.queueing.exact.builder import FULL, Budget, Builder
 from simlib.queueing.exact.cut import HARMLESS, LONGEST_QUEUE, cut_off, likely_limit
 from simlib.queueing.exact.layout import Layout
 from simlib.queueing.exact.levels import by_levels, counted_queue
-from simlib.queueing.exact.loads import refuse_overload
 from simlib.queueing.exact.search import OutOfReach
 from simlib.queueing.exact.size import estimate
 from simlib.queueing.exact.tagging import correct_times
@@ -26,8 +25,6 @@ def solve_by_chain(network: Network, budget: Budget = FULL) -> Solution:
     ('matrix-geometric', 9.442917)
     """
     layout = Layout(network)
-    if layout.unlimited:
-        refuse_overload(network.plan)
     builder = Builder(layout, budget)
     if not layout.unlimited:
         measures = builder.measured(builder.chain({}))
@@ -58,6 +55,10 @@ def is_within_reach(network: Network, guess: Solution | None) -> bool:
         return False
     if counted_queue(layout, FULL.level):
         return True
-    means = [2.0] * len(layout.places) if guess is None else guess.stations["number_at_station"].tolist()
+    means = (
+        [2.0] * len(layout.places)
+        if guess is None
+        else guess.stations["number_at_station"].tolist()
+    )
     limits = {pile: likely_limit(pile, means[pile[0].index]) for pile in layout.unlimited}
     return max(limits.values()) < LONGEST_QUEUE and estimate(layout, limits) < FULL.states / 2

@@ -81,7 +81,10 @@ class Instant(Move):
             for each in [number] if owner.alike else range(number, number + count):
                 for field, phases, speed in self.running(owner, server):
                     rate = speed * phases.rates[getattr(server, field)]
-                    yield (self.tick, owner, each, field, phases), rate * (count if owner.alike else 1)
+                    yield (
+                        (self.tick, owner, each, field, phases),
+                        rate * (count if owner.alike else 1),
+                    )
             number += count
 
     def running(self, place: Place, server: Server) -> Iterator[tuple[str, Phases, float]]:
@@ -354,7 +357,9 @@ class Instant(Move):
         number = max(running, key=lambda number: servers[number].rank)
         victim, kind = servers[number], self.kind(servers[number].jobs[0])
         outranked = self.rank_in_queue(place, 0) < victim.rank
-        if not (self.kind(queue[0][0].job).level < kind.level if place.station.priority else outranked):
+        if not (
+            self.kind(queue[0][0].job).level < kind.level if place.station.priority else outranked
+        ):
             return False
         index = victim.rank - sum(0 <= other.rank < victim.rank for other in servers)
         work = FRESH if len(kind.service.rates) == 1 else victim.work  # one phase has no memory

@@ -95,6 +95,7 @@ def _count(layout: Layout, place: Place, blocked: float, limits: Limits) -> _Cou
     busy = sum(len(kind.service.rates) for kind in kinds) * (up + down)
     busy = (busy + (setups + blocked) * (up + idle_down)) * _power(len(kinds), station.batch - 1)
     idle, stopped = tools * (up + idle_down), tools * idle_down
+    stopped *= bool(blocked) or not place.is_supply
 
     def servers(working: int, others: int, each_other: float) -> float:
         if place.alike:
@@ -143,7 +144,9 @@ def _with_population(counts: list[_Count], populations: list[int]) -> float:
     """Keep the states that hold the right number of jobs, and about those with the right mix."""
     ways = np.ones(1)
     for count in counts:
-        ways = np.convolve(ways, np.minimum(count.by_jobs, 1e100))[: len(count.by_jobs)].clip(0, 1e200)
+        ways = np.convolve(ways, np.minimum(count.by_jobs, 1e100))[: len(count.by_jobs)].clip(
+            0, 1e200
+        )
     jobs, counted = sum(populations), len(ways) - 1
     if jobs > counted:
         growth = ways[-1] / max(ways[counted // 2], 1)  # from doubling the population

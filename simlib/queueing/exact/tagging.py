@@ -34,7 +34,10 @@ def correct_times(solution: Solution, measures: Measures, most_states: int) -> N
         in_queue = np.where(measures.by_station("gave up") > 0, np.nan, 0)
         in_all = np.where(measures.by_class("gave up") > 0, np.nan, 0)
         solution.notes.append(UNKNOWN)
-    for time, number in (("time_in_queue", "number_in_queue"), ("time_at_station", "number_at_station")):
+    for time, number in (
+        ("time_in_queue", "number_in_queue"),
+        ("time_at_station", "number_at_station"),
+    ):
         stations[time] = ratio(stations[number] - in_queue, stations["throughput"])
     classes["flow_time"] = ratio(classes["work_in_process"] - in_all, classes["throughput"])
     solution.flow_time = float(ratio(solution.work_in_process - in_all.sum(), solution.throughput))
@@ -46,7 +49,9 @@ def _wasted_time(measures: Measures, most_states: int) -> tuple[Any, Any]:
     shares, queues = _tagged_states(measures, most_states)
     chain = search.chain(shares, lambda _: False, lambda _: None)
     weights, queue_of = np.array(list(shares.values())), np.array([queues[s] for s in shares])
-    leaving = np.bincount(chain.origins, chain.rates * (chain.targets != chain.origins), len(shares))
+    leaving = np.bincount(
+        chain.origins, chain.rates * (chain.targets != chain.origins), len(shares)
+    )
     equations = (scipy.sparse.diags(leaving) - chain.matrix()).tocsc()
 
     def wasted(states: Any) -> Callable[[int], float]:
@@ -89,7 +94,9 @@ def _tagged_states(
     return shares, queues
 
 
-def _taggings(layout: Layout, place: Place, queue: Any, servers: Any, later: set[int]) -> Iterator[tuple[int, Any]]:
+def _taggings(
+    layout: Layout, place: Place, queue: Any, servers: Any, later: set[int]
+) -> Iterator[tuple[int, Any]]:
     """The contents of a place's cells with one job tagged, among those that may yet give up."""
     tag = len(layout.kinds)
     line = [waiting for waiting, count in queue for _ in range(count)]

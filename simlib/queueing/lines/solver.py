@@ -1,14 +1,14 @@
 """Solve stations in series with finite buffers: exactly where that is quick, else approximately."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network
 from simlib.network.results import Solution
-from simlib.queueing.chains.markov import MarkovChain
+from simlib.queueing.exact.method import solve_by_chain
 from simlib.queueing.lines.decomposition import decompose
 from simlib.queueing.networks.product_form import is_exponential
 from simlib.queueing.single.finite import MOST_PLACES_MG1, mg1k
@@ -19,8 +19,7 @@ CHAIN, SIMPLE, EFFECTIVE = METHODS = (
     "decomposition",
     "decomposition with effective scvs",
 )
-# The largest chain that is solved unasked, and the largest on request.
-QUICK_STATES, MOST_STATES = 20_000, 200_000
+QUICK_STATES = 20_000  # the largest chain that is solved unasked
 
 
 def solve_line(network: Network, method: str | None = None) -> Solution:
@@ -35,6 +34,8 @@ def solve_line(network: Network, method: str | None = None) -> Solution:
     """
     if method not in (None, *METHODS):
         raise ModelError(f"a line has no method {shown(method)}; {suggestion(method, METHODS)}")
+    if method == CHAIN and (network.kind != "open" or len(network.stations) > 1):
+        return solve_by_chain(network)
     names = _in_series(network)
     times = [network.stations[name].service_for(network.classes[0]) for name in names]
     buffers = [network.stations[name].buffer for name in names[1:]]
@@ -43,7 +44,11 @@ def solve_line(network: Network, method: str | None = None) -> Solution:
         # lost, so it gets one place fewer.
         times.insert(0, _poisson_arrivals(network, names[0]))
         buffers.insert(0, network.stations[names[0]].buffer - 1)
-    method, exact, measures = _solve(times, buffers, method, network.kind == "open")
+    exponential = all(map(is_exponential, times))
+    lone = network.kind == "open" and len(names) == 1
+    if method is None and exponential and not lone and _count_states(buffers) <= QUICK_STATES:
+        return solve_by_chain(network)
+    method, exact, measures = _solve(times, buffers, method, lone)
 
     throughput, blocked, queueing = measures
     if network.kind == "open":  # the job held by the extra machine is really in the queue
@@ -71,31 +76,20 @@ def solve_line(network: Network, method: str | None = None) -> Solution:
 
 
 def _solve(
-    times: list[Distribution], buffers: list[float], method: str | None, is_open: bool
+    times: list[Distribution], buffers: list[float], method: str | None, lone: bool
 ) -> tuple[str, bool, Floats]:
     """Return the method's name, whether it is exact, and the three rows of `decompose`."""
-    if is_open and len(times) == 2 and method in (None, CHAIN):
+    if lone and method in (None, CHAIN):
         queue = mg1k(arrival_rate=1 / times[0].mean, service=times[1], capacity=int(buffers[0] + 2))
         rows = [[queue.throughput] * 2, [0, 0], [0, queue.number_in_queue]]
         return "M/G/1/N", True, np.array(rows)
     memoryless = [is_exponential(time) for time in times]
     if method is None and sorted(memoryless) == [False, True] and buffers[0] < MOST_PLACES_MG1 - 1:
         return "M/G/1/N", True, _by_mg1k(times, int(buffers[0]), reverse=memoryless[1])
-    exponential = all(memoryless)
-    states = _count_states(buffers)
-    if method == CHAIN and not (exponential and states <= MOST_STATES):
-        size = "endlessly many" if states == math.inf else f"{states:,.0f}"
-        fault = f"has {size} states" if exponential else "has other times"
-        raise ModelError(
-            f"the Markov chain needs exponential times and at most {MOST_STATES:,} states, but "
-            f"this line {fault}; use method='decomposition', or simulate it"
-        )
-    if method == CHAIN or (method is None and exponential and states <= QUICK_STATES):
-        return "Markov chain", True, _by_chain([1 / time.mean for time in times], buffers)
     means, scvs = [time.mean for time in times], [time.scv for time in times]
     if math.inf in scvs:
         raise _no_formula(f"{times[scvs.index(math.inf)]} has no finite scv")
-    exact = len(times) == 1 or not any(scvs) or (exponential and len(times) == 2)
+    exact = len(times) == 1 or not any(scvs) or (all(memoryless) and len(times) == 2)
     return method or SIMPLE, exact, decompose(means, scvs, buffers, method == EFFECTIVE)
 
 
@@ -154,32 +148,3 @@ def _count_states(buffers: Sequence[float]) -> float:
     for places in reversed(buffers):
         free, blocked = (places + 1) * (free + blocked) + free, free + blocked
     return free + blocked
-
-
-def _by_chain(rates: list[float], buffers: list[float]) -> Floats:
-    """A state counts, for each gap, the jobs finished before it and not yet finished after it."""
-    last = len(buffers)
-
-    def blocked(state: tuple[int, ...]) -> list[bool]:
-        flags = [False] * (last + 1)
-        for gap in reversed(range(last)):  # a blocked machine has no room for an unfinished job
-            flags[gap] = state[gap] + flags[gap + 1] == buffers[gap] + 2
-        return flags
-
-    def moves(state: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], float]]:
-        for machine, stopped in enumerate(blocked(state)):
-            jobs = [1, *state, 0]  # the supply comes first, and the finished jobs last
-            if jobs[machine] and not stopped:
-                jobs[machine] -= 1
-                jobs[machine + 1] += 1
-                yield tuple(jobs[1:-1]), rates[machine]
-
-    chain = MarkovChain((0,) * last, moves, max_states=MOST_STATES)
-    shares = np.array(list(chain.probabilities.values()))
-    jobs = np.array([(1, *state) for state in chain.states])
-    stopped = np.array([blocked(state) for state in chain.states])
-    working = (jobs > 0) & ~stopped
-    # A job that is finished but blocked is still on the machine before.
-    queueing = jobs - working - np.roll(stopped, 1, axis=1)
-    queueing[:, 0] = 0
-    return np.array([shares @ working * rates, shares @ stopped, shares @ queueing])

@@ -179,7 +179,7 @@ def _summary(weights: Any, service_rate: float) -> StoppedQueue:
 
 def _left_behind(rate: float, service: Distribution, capacity: int) -> Floats:
     """Return the probabilities that a departure leaves 0, 1, ..., capacity - 1 jobs behind."""
-    times, weights = _weighted_times(service)
+    times, weights = weighted_times(service)
     no_arrival = weights @ np.exp(-rate * times)
     more_than = np.zeros(capacity + 1)  # the chance of more than k arrivals during one service
     for k in range(capacity):
@@ -196,10 +196,10 @@ def _left_behind(rate: float, service: Distribution, capacity: int) -> Floats:
     return shares
 
 
-def _weighted_times(service: Distribution) -> tuple[Floats, Floats]:
-    """Return times and weights whose sums stand in for expectations over a service time."""
+def weighted_times(service: Distribution) -> tuple[Floats, Floats]:
+    """Return times and weights whose sums stand in for expectations over a time."""
     if service.quantile(ROUNDING) < 0:
-        raise ModelError(f"service is a time, but {service} can be negative; truncate it at 0")
+        raise ModelError(f"{service} is a time here, but can be negative; truncate it at 0")
     steps = np.linspace(-3.1, 3.1, 2001)  # tanh-sinh quadrature, which reaches far into the tails
     u = scipy.special.expit(np.pi * np.sinh(steps))
     times, weights = np.maximum(service.quantile(u), 0), np.cosh(steps) * u * u[::-1]

@@ -1,0 +1,50 @@
+"""Let the classical formulas solve a network that has a product mix, or routes as lists."""
+
+from collections.abc import Callable
+from typing import Any
+
+from simlib.network.description import Network
+from simlib.network.results import Solution
+from simlib.queueing.networks.product_form import is_exponential, obstacle, simplified
+from simlib.randomness.exponential_family import Exponential
+
+
+def solve_rewritten(network: Network, solver: Callable[[Network], Solution]) -> Solution | None:
+    """Apply `solver` to a network with the same measures and no extras, if there is one.
+
+    A Poisson stream with a mix is one Poisson stream for each class. A list is a routing table if
+    it visits no station twice; and under product form, only the numbers of visits matter.
+    """
+    plan = network.plan
+    if not plan.extras:
+        return solver(network)
+    if plan.kind == "saturated" or not plan.extras.keys() <= {"a product mix", "routes as lists"}:
+        return None
+    times: dict[str, dict[str, Any]] = {name: {} for name in plan.stations}
+    for step in plan.steps:
+        if times[step.station].setdefault(step.job_class, step.service) != step.service:
+            return None
+    arrivals: dict[str, dict[str, Any]] = {}
+    for feed in plan.feeds:
+        for job_class, share in feed.mix.items():
+            gaps, door = feed.arrivals.gaps, feed.station or plan.entrances[job_class][0]
+            if not share or (share < 1 and not is_exponential(gaps)):
+                return None
+            gaps = gaps if share == 1 else Exponential(mean=gaps.mean / share)
+            arrivals.setdefault(door, {})[job_class] = gaps
+    # A closed class starts at the first station that its routing lists.
+    routing = {each: {plan.entrances[each][0]: {}, **plan.routes[each]} for each in plan.classes}
+    stations = {name: plan.stations[name].replace(service=times[name] or None) for name in times}
+    plain = Network(stations, routing, arrivals or None, plan.populations or None)
+    if len(plan.steps) > len(plain.plan.steps) and obstacle(simplified(plain)):
+        return None
+    solution = solver(plain)
+    classes = solution.classes = solution.classes.reindex(list(plan.classes))
+    if plan.populations:  # the table counts a lap at each visit to the first station
+        homes = [(each, plan.entrances[each][0]) for each in plan.classes]
+        visits = [[(s.job_class, s.station) for s in plan.steps].count(home) for home in homes]
+        classes["throughput"] /= visits
+        classes["flow_time"] *= visits
+        solution.throughput = float(classes["throughput"].sum())
+        solution.flow_time = solution.work_in_process / solution.throughput
+    return solution
