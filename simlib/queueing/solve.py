@@ -3,18 +3,18 @@
 import contextlib
 import math
 
-import numpy as np
-
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network, require_network
-from simlib.network.results import Solution, crew_table, loss_table, ratio, time_share_table
+from simlib.network.results import Solution
+from simlib.queueing.approximations import approximate
+from simlib.queueing.cautions import caution
 from simlib.queueing.closed.convolution import solve_by_convolution
 from simlib.queueing.closed.extended_mva import solve_extended_mva
 from simlib.queueing.closed.model import ClosedModel, solve_by_mva
 from simlib.queueing.exact.builder import FULL, QUICK, Budget
+from simlib.queueing.exact.classical import solve_rewritten, with_further_tables
 from simlib.queueing.exact.loads import refuse_overload
 from simlib.queueing.exact.method import is_within_reach, solve_by_chain
-from simlib.queueing.exact.rewriting import solve_rewritten
 from simlib.queueing.exact.search import OutOfReach
 from simlib.queueing.lines.solver import solve_line
 from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simplified
@@ -29,6 +29,11 @@ METHODS = {
     "closed": ("mva", "convolution", "processor sharing", "extended mva"),
     "saturated": ("markov chain", "decomposition", "decomposition with effective scvs"),
 }
+BY_STEPS = {
+    "open": "decomposition by steps",
+    "closed": "mva by steps",
+    "saturated": "transfer-line decomposition",
+}
 
 
 def solve(network: Network, method: str | None = None) -> Solution:
@@ -41,11 +46,12 @@ def solve(network: Network, method: str | None = None) -> Solution:
     ----------
     network : Network
     method : str, optional
-        With "exact", the answer is exact even if that is slow, or a `ModelError` says why there is
-        none. The others name a method. For an open network: "jackson" or "decomposition".
-        For a closed one: "mva", "convolution" or "extended mva". For a flow line: "markov chain",
-        "decomposition" or "decomposition with effective scvs". With "processor sharing", an open
-        or closed network is solved as if each station served all its jobs at once.
+        With "exact", the answer is exact even if that is slow, or a `ModelError` says why there
+        is none. For an open network, also: "jackson", "decomposition", "decomposition by steps".
+        For a closed one: "mva", "convolution", "extended mva", "mva by steps". For a flow line:
+        "decomposition", "decomposition with effective scvs", "transfer-line decomposition". With
+        "processor sharing", an open or closed network is solved as if each station served all
+        its jobs at once.
 
     Examples
     --------
@@ -56,27 +62,17 @@ def solve(network: Network, method: str | None = None) -> Solution:
     ('M/G/1', True, 0.8333)
     """
     plain = network if require_network(network).plan.extras else simplified(network)
-    if method is None:
-        solution = _by_quick_method(plain)
-    elif isinstance(method, str) and method.lower() == "exact":
-        try:
-            solution = _with_further_tables(_exactly(plain, FULL), network)
-        except OutOfReach as reason:
-            raise ModelError(f"there is no exact answer: {reason}. Simulate it instead") from None
-    else:
-        solution = _by_named_method(plain, method)
+    solution = _by_quick_method(plain) if method is None else _by_named_method(plain, method)
     solution.network = network
-    if (
-        method is None
-        and not solution.exact
-        and (formula_for(plain) or is_within_reach(plain, solution))
-    ):
-        solution.notes.append(EXACT_IS_NEAR)
+    if not solution.exact:
+        solution.notes += filter(None, [caution(solution)])
+        if method is None and (formula_for(plain) or is_within_reach(plain, solution)):
+            solution.notes.append(EXACT_IS_NEAR)
     return solution
 
 
 def _by_quick_method(network: Network) -> Solution:
-    """A classical method if one fits, else an exact answer if that is quick, else an approximation."""
+    """A classical method, or else an exact answer if that is quick, or else an approximation."""
     try:
         return _by_classical_method(network)
     except ModelError as error:
@@ -85,6 +81,10 @@ def _by_quick_method(network: Network) -> Solution:
         return _exactly(network, QUICK)
     except OutOfReach as error:
         reason = error
+    try:
+        return approximate(network)
+    except ModelError as error:
+        refusal = error if network.plan.extras else refusal
     if is_within_reach(network, None):
         raise ModelError(f'{refusal}. Or try method="exact", which takes longer')
     raise ModelError(f"{refusal}. Nor is an exact answer at hand: {reason}")
@@ -100,33 +100,6 @@ def _exactly(network: Network, budget: Budget) -> Solution:
     return formula(network) if formula else solve_by_chain(network, budget)
 
 
-def _with_further_tables(solution: Solution, network: Network) -> Solution:
-    """Add the tables that the chain gives. Where a formula holds, servers only work or are blocked."""
-    if hasattr(solution, "losses"):
-        return solution
-    table, none = solution.stations, np.zeros(len(network.stations))
-    servers = [
-        station.most_servers if network.plan.visitors[name] else math.inf
-        for name, station in network.stations.items()
-    ]
-    working, held = table["utilization"], table["number_at_station"] - table["number_in_queue"]
-    blocked = (held / servers - working).round(12).clip(lower=0)
-    doors = [
-        any(name in each for each in network.plan.entrances.values()) and station.buffer < math.inf
-        for name, station in network.stations.items()
-    ]
-    offered = sum(1 / feed.arrivals.gaps.mean for feed in network.plan.feeds)
-    lost = np.multiply(doors, max(1 - solution.throughput / offered, 0) if offered else 0)
-    visited = ratio(table["throughput"], table["throughput"])
-    shares = {"working": working, "blocked": blocked, "down": none, "setup": none}
-    vars(solution).update(
-        losses=loss_table(network, lost * visited, none * visited),
-        time_shares=time_share_table(network, **shares, waiting_for_crew=none),
-        crews=crew_table(network, *np.zeros((2, len(network.plan.crews)))),
-    )
-    return solution
-
-
 def _by_classical_method(network: Network) -> Solution:
     network = simplified(network)
     if network.kind == "closed":
@@ -138,10 +111,18 @@ def _by_classical_method(network: Network) -> Solution:
 
 def _by_named_method(network: Network, method: str) -> Solution:
     choices = METHODS[network.kind] + (METHODS["saturated"] if _is_line(network) else ())
+    choices += (BY_STEPS[network.kind],)
     name = method.lower() if isinstance(method, str) else None
-    if name not in choices:
+    if name != "exact" and name not in choices:
         cure = suggestion(method, ("exact", *choices))
         raise ModelError(f"{shown(method)} is no method for this {network.kind} network; {cure}")
+    if name in ("exact", "markov chain"):
+        try:
+            return with_further_tables(_exactly(network, FULL), network)
+        except OutOfReach as reason:
+            raise ModelError(f"there is no exact answer, so simulate it: {reason}") from None
+    if name in BY_STEPS.values():
+        return approximate(network)
     network = simplified(network)
     if name == "extended mva":
         return solve_extended_mva(network)
@@ -150,8 +131,8 @@ def _by_named_method(network: Network, method: str) -> Solution:
     if name in METHODS["saturated"]:
         return solve_line(network, name)
     sharing = name == "processor sharing"
-    if reason := next(flow_obstacles(network), None) if sharing else obstacle(network):
-        raise ModelError(f"{method!r} does not apply: {reason}; leave out method=, or simulate it")
+    if fault := next(flow_obstacles(network), None) if sharing else obstacle(network):
+        raise ModelError(f"{method!r} does not apply: {fault}; leave out method=, or simulate it")
     solution = _by_product_form(network, name)
     if sharing:
         solution.method += " with processor sharing"

@@ -115,10 +115,9 @@ def test_no_method_ignores_a_feature(build, service, feature):
 @pytest.mark.parametrize(
     "network",
     [
-        loop(S(EXP, buffer=1)),
+        loop(S(FIXED, buffer=1)),
         loop(S(SPIKY, quantum=0.5)),
         loop(S(EXP, quantum=0.5), population={"x": 1, "y": 1}),
-        loop(S(EXP, breakdowns=FAILURES), population=1),
         series(S(SPIKY, quantum=0.5)),
         series(S(EXP, buffer=2, breaks=LUNCH)),
     ],

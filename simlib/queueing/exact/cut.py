@@ -64,7 +64,7 @@ def _inside(builder: Builder, limits: Limits) -> Callable[[State], bool]:
 def _widened(
     builder: Builder, limits: Limits, measures: Measures, leak: float, aim: float
 ) -> Limits:
-    """The leak falls about geometrically with the limits, and each pile's tail has its own length."""
+    """The leak falls about geometrically with the limits. Each pile's tail has its own length."""
     tails = {}
     for pile in limits:
         held = measures.held(_cell(pile))

@@ -6,7 +6,7 @@ that it can see, and the result is filed in a tree. Most states then need only a
 
 import math
 from array import array
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -34,7 +34,7 @@ class Move:
         self.choices: tuple[int, ...] = ()
         self.trail: list[tuple[int | None, tuple[int, ...], int]] = []  # each look and each choice
         self.rate = 1.0
-        self.counted: list[Hashable] = []
+        self.counted: list[tuple[str, int]] = []
 
     def __getitem__(self, cell: int) -> Any:
         if cell not in self.cells:
@@ -62,7 +62,7 @@ class Outcome(NamedTuple):
 
     changes: tuple[tuple[int, int], ...]
     rate: float
-    counted: tuple[Hashable, ...]
+    counted: tuple[tuple[str, int], ...]
 
 
 @dataclass
@@ -103,7 +103,7 @@ class Search:
     def chain(
         self, starts: Iterable[State], inside: Callable[[State], bool], found: Callable[[int], None]
     ) -> Chain:
-        """Search breadth first. `found` hears the number of states now and then, and may stop it."""
+        """Search breadth first. Now and then `found` hears the number of states, and may raise."""
         states = list(starts)
         numbers = {state: number for number, state in enumerate(states)}
         targets, outcomes, ends = array("i"), array("i"), array("q", [0])

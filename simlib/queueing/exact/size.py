@@ -92,7 +92,7 @@ def _count(layout: Layout, place: Place, blocked: float, limits: Limits) -> _Cou
     up, idle_down = up or 1, down * place.wears_idle
     tools = len({kind.job_class for kind in kinds}) if place.remembers_class else 1
     setups = sum(len(kind.setup.rates) for kind in kinds if kind.setup)
-    busy = sum(len(kind.service.rates) for kind in kinds) * (up + down)
+    busy: float = sum(len(kind.service.rates) for kind in kinds) * (up + down)
     busy = (busy + (setups + blocked) * (up + idle_down)) * _power(len(kinds), station.batch - 1)
     idle, stopped = tools * (up + idle_down), tools * idle_down
     stopped *= bool(blocked) or not place.is_supply
@@ -117,7 +117,7 @@ def _count(layout: Layout, place: Place, blocked: float, limits: Limits) -> _Cou
         room *= entered
     orders: dict[int, float] = {}  # by level: the ways in which one more job can wait
     for kind in layout.queued(place):
-        ways = len(kind.patience.rates) if kind.patience else 1
+        ways: float = len(kind.patience.rates) if kind.patience else 1
         orders[kind.level] = orders.get(kind.level, 0) + ways
     if cuts:
         queues = math.prod(map(_series, [orders[level] for level in sorted(orders)], cuts))

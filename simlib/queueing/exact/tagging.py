@@ -77,7 +77,7 @@ def _wasted_time(measures: Measures, most_states: int) -> tuple[Any, Any]:
 def _tagged_states(
     measures: Measures, most_states: int
 ) -> tuple[dict[State, float], dict[State, int]]:
-    """Each state with each of its jobs tagged: its share of time, and the queue of the tag or -1."""
+    """Each state with each of its jobs tagged: its share of time, and the tag's queue or -1."""
     layout, search = measures.layout, measures.search
     shares: dict[State, float] = defaultdict(float)
     queues: dict[State, int] = {}

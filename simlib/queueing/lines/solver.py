@@ -14,11 +14,7 @@ from simlib.queueing.networks.product_form import is_exponential
 from simlib.queueing.single.finite import MOST_PLACES_MG1, mg1k
 from simlib.randomness.distribution import Distribution, Floats
 
-CHAIN, SIMPLE, EFFECTIVE = METHODS = (
-    "markov chain",
-    "decomposition",
-    "decomposition with effective scvs",
-)
+SIMPLE, EFFECTIVE = METHODS = "decomposition", "decomposition with effective scvs"
 QUICK_STATES = 20_000  # the largest chain that is solved unasked
 
 
@@ -34,8 +30,6 @@ def solve_line(network: Network, method: str | None = None) -> Solution:
     """
     if method not in (None, *METHODS):
         raise ModelError(f"a line has no method {shown(method)}; {suggestion(method, METHODS)}")
-    if method == CHAIN and (network.kind != "open" or len(network.stations) > 1):
-        return solve_by_chain(network)
     names = _in_series(network)
     times = [network.stations[name].service_for(network.classes[0]) for name in names]
     buffers = [network.stations[name].buffer for name in names[1:]]
@@ -79,7 +73,7 @@ def _solve(
     times: list[Distribution], buffers: list[float], method: str | None, lone: bool
 ) -> tuple[str, bool, Floats]:
     """Return the method's name, whether it is exact, and the three rows of `decompose`."""
-    if lone and method in (None, CHAIN):
+    if lone and method is None:
         queue = mg1k(arrival_rate=1 / times[0].mean, service=times[1], capacity=int(buffers[0] + 2))
         rows = [[queue.throughput] * 2, [0, 0], [0, queue.number_in_queue]]
         return "M/G/1/N", True, np.array(rows)

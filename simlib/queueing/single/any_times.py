@@ -83,7 +83,7 @@ def _gmc(network: Network) -> Solution:
         return servers * ends(busy) - busy
 
     root = scipy.optimize.brentq(lambda y: excess(y) / y, 1e-100, servers, xtol=1e-300, maxiter=999)
-    busy, gap = np.arange(1, servers + 1), root / servers  # gap is 1 minus the geometric ratio
+    busy, gap = np.arange(1.0, servers + 1), root / servers  # gap is 1 minus the geometric ratio
     chances = np.clip([ends(each) for each in busy], 0, 1 - 1e-16)
     step_size = 1e-5 * root  # at the root itself, 0 / 0 is a slope
     slope = (excess(root - step_size) - excess(root + step_size)) / (2 * step_size)

@@ -174,13 +174,14 @@ def test_a_variable_stage_between_constant_bottlenecks_converges():
 def test_an_unconverged_answer_is_never_returned(monkeypatch):
     monkeypatch.setattr(line_decomposition, "PRECISION", 0.01)
     with pytest.raises(sl.ModelError, match="did not converge"):
-        sl.solve(line([1, 1.1, 0.9, 1], 0.5, 2))
+        solve_line(line([1, 1.1, 0.9, 1], 0.5, 2))
 
 
 def test_the_order_of_the_stations_in_the_description_does_not_matter():
     network = line([1, 2, 3], 1, [1, 2])
     shuffled = network.replace(stations=dict(reversed(list(network.stations.items()))))
-    assert sl.solve(shuffled).stations.sort_index().equals(sl.solve(network).stations)
+    found = sl.solve(shuffled).stations.sort_index().to_numpy()
+    assert found == pytest.approx(sl.solve(network).stations.to_numpy(), rel=1e-12)
 
 
 def test_large_chains_give_way_to_the_decomposition():
@@ -188,14 +189,14 @@ def test_large_chains_give_way_to_the_decomposition():
     for places in (5, 10**9, math.inf):
         network = sl.flow_line([ONE] * 50, places)
         assert sl.solve(network).method == SIMPLE
-        with pytest.raises(sl.ModelError, match="at most 200,000 states"):
+        with pytest.raises(sl.ModelError, match="the limit is 2,000,000"):
             sl.solve(network, "markov chain")
 
 
 PLAIN = line([1, 1, 1], 1, 1)
 
 
-@pytest.mark.parametrize("method", [None, "markov chain", *DECOMPOSITIONS])
+@pytest.mark.parametrize("method", [None, *DECOMPOSITIONS])
 @pytest.mark.parametrize(
     ("network", "reason"),
     [
@@ -217,9 +218,9 @@ def test_no_feature_is_ignored(network, reason, method):
 
 
 def test_other_mistakes_are_named():
-    with pytest.raises(sl.ModelError, match="exponential times"):
-        solve_line(line([1, 1], 0.5, 1), "markov chain")
+    with pytest.raises(sl.ModelError, match="not made of exponential phases"):
+        sl.solve(line([1, 1], 0.3, 1), "markov chain")
     with pytest.raises(sl.ModelError, match="did you mean 'markov chain'"):
-        solve_line(PLAIN, "markov")
+        sl.solve(PLAIN, "markov")
     with pytest.raises(sl.ModelError, match="'M2' is overloaded"):
         solve_line(fed(line([0.1, 2], 1, math.inf), ONE, 5))

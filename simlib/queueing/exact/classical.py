@@ -1,10 +1,13 @@
-"""Let the classical formulas solve a network that has a product mix, or routes as lists."""
+"""Let the classical formulas stand in for the chain, since they need no states."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from simlib.network.description import Network
-from simlib.network.results import Solution
+from simlib.network.results import Solution, crew_table, loss_table, time_share_table
 from simlib.queueing.networks.product_form import is_exponential, obstacle, simplified
 from simlib.randomness.exponential_family import Exponential
 
@@ -47,4 +50,29 @@ def solve_rewritten(network: Network, solver: Callable[[Network], Solution]) -> 
         classes["flow_time"] *= visits
         solution.throughput = float(classes["throughput"].sum())
         solution.flow_time = solution.work_in_process / solution.throughput
+    return solution
+
+
+def with_further_tables(solution: Solution, network: Network) -> Solution:
+    """Add the tables that the chain gives, unless they are there.
+
+    Where a formula holds, nothing fails and nobody gives up, and jobs are lost at one door at most.
+    """
+    if hasattr(solution, "losses"):
+        return solution
+    plan, table = network.plan, solution.stations
+    servers = [station.most_servers for station in plan.stations.values()]
+    working, held = table["utilization"], table["number_at_station"] - table["number_in_queue"]
+    blocked = (held / servers - working).round(12).clip(lower=0)
+    lost = np.where(table["throughput"] > 0, 0, math.nan)
+    gave_up, offered = lost.copy(), sum(1 / feed.arrivals.gaps.mean for feed in plan.feeds)
+    door = plan.entrances[plan.classes[0]][0]
+    if offered and plan.stations[door].buffer < math.inf:
+        lost[plan.place[door]] = max(1 - solution.throughput / offered, 0)
+    none = dict.fromkeys(("down", "setup", "waiting_for_crew"), 0 * working)
+    vars(solution).update(
+        losses=loss_table(network, lost, gave_up),
+        time_shares=time_share_table(network, working=working, blocked=blocked, **none),
+        crews=crew_table(network, *np.zeros((2, len(plan.crews)))),
+    )
     return solution
