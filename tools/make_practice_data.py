@@ -54,6 +54,20 @@ def write_drill():
     save("drill_times.csv", ["minutes", *(f"{4 * np.exp(0.4 * each):.2f}" for each in hardness)])
 
 
+def write_wash_log():
+    """A clock that shows whole minutes, for baskets that come every two minutes or so."""
+    put_in = measure(sl.Exponential(mean=2), 400, "baskets").cumsum()
+    taken_out = put_in + measure(sl.Gamma(shape=9, scale=2 / 3), 400, "washing")
+    opening = datetime.datetime(2025, 3, 17, 6)
+
+    def clock(minutes):
+        return f"{opening + datetime.timedelta(minutes=minutes):%d.%m.%Y %H:%M}"
+
+    order = np.argsort(taken_out)  # a line is written when its basket comes out
+    rows = [f"{basket + 1};{clock(put_in[basket])};{clock(taken_out[basket])}" for basket in order]
+    save("wash_log.csv", ["Wash tank (synthetic data)", "Basket;In;Out", *rows])
+
+
 def write_time_study():
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -85,5 +99,6 @@ def write_cell_records():
 if __name__ == "__main__":
     write_bench()
     write_drill()
+    write_wash_log()
     write_time_study()
     write_cell_records()
