@@ -74,6 +74,7 @@ def test_a_chapters_page_and_every_link_of_the_site(tmp_path, chapters):
     assert "<title>1. R&amp;D &lt;3</title>" in page and "<pre>&lt;b&gt;$5&lt;/b&gt;</pre>" in page
     assert 'alt="A &quot;shop&quot;"' in page and PLAYER in page and "Check 1.1" not in page
     assert "fortytwo" in page and "fortytwo" not in re.sub("(?s)<details>.*?</details>", "", page)
+    assert page.index("Study aids") < page.index("docs/glossary.html") < page.index("<h2>Manual")
     index = text(tmp_path / "static/sections.js")
     assert "02_two.html#21-more" in index and "docs/book.html" in index and "fortytwo" not in index
     assert 'href="02_two.html#21-more"' in page and 'download href="01_one.ipynb"' in page

@@ -58,6 +58,8 @@ addEventListener("DOMContentLoaded", () => {
   const [menu, box, found, theme] = ["menu", "search", "found", "theme"].map((id) =>
     document.querySelector(`header #${id}, div#${id}`));
   document.querySelectorAll("[data-grid]").forEach(addSliders);
+  for (const cell of document.querySelectorAll("td")) // a phone would squeeze it to a word a line
+    cell.classList.toggle("prose", cell.textContent.length > 40);
   box.oninput = box.onfocus = () => search(box, found);
   onclick = ({ target }) => {
     menu.ariaExpanded = String(target === menu && menu.ariaExpanded === "false");

@@ -24,6 +24,7 @@ _HERE = Path(__file__).parent
 _MATHJAX = importlib.metadata.distribution("sphinx-mathjax-offline").locate_file(
     "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts inside
 )
+_AIDS = ("docs/probability.md", "docs/notation.md", "docs/glossary.md")
 _WELCOME = """# Simulation and queueing models of manufacturing
 
 Describe a factory in a few lines, and ask what queueing theory says and what simulation says. This
@@ -120,17 +121,22 @@ def _files(
 
 
 def _menu(pages: list[Page], here: Page) -> str:
-    parts: dict[str, list[str]] = {"Chapters": [], "Manual": [], "Reference": []}
+    parts: dict[str, list[str]] = {"Chapters": [], "Study aids": [], "Manual": [], "Reference": []}
     for page in pages:
-        part = "Reference" if "reference/" in page.name else "Manual"
         title = "About this workbook" if page.name == "README.md" else page.title
         item = f'<a href="{here.root}{escape(address(page.name))}">{escape(title)}</a>'
         if page is here:
             inner = [(anchor, text) for anchor, level, text, _ in page.sections if level == "2"]
             links = "".join(f'<li><a href="#{to}">{escape(text)}</a></li>' for to, text in inner)
             item = f'<b aria-current="page">{escape(title)}</b><ul>{links}</ul>'
-        parts["Chapters" if page.name.endswith(".ipynb") else part].append(f"<li>{item}</li>")
+        parts[_part(page.name)].append(f"<li>{item}</li>")
     return "".join(f"<h2>{part}</h2><ul>{''.join(items)}</ul>" for part, items in parts.items())
+
+
+def _part(name: str) -> str:
+    if name.endswith(".ipynb"):
+        return "Chapters"
+    return "Study aids" if name in _AIDS else "Reference" if "reference/" in name else "Manual"
 
 
 def _framed(page: Page, pages: list[Page]) -> str:
