@@ -24,6 +24,15 @@ def test_the_chapters_are_found():
     assert CHAPTERS[0].name == "00_start_here.ipynb"
 
 
+def test_the_map_leads_to_every_chapter():
+    start = CHAPTERS[0].read_text(encoding="utf-8")
+    assert [path.name for path in CHAPTERS[1:] if f"({path.name})" not in start] == []
+
+
+def test_the_workbook_has_150_exercises():
+    assert sum(len(list(exercises(path))) for path in CHAPTERS[1:]) >= 150
+
+
 @each_chapter
 def test_sliders_and_exercises(path):
     namespace, explorers = run_without_solutions(path)  # the slow part, so both share it
@@ -70,7 +79,7 @@ def assert_check_discriminates(starter, check, solution, namespace):
 @each_chapter
 def test_exercises_are_complete_and_folded(path):
     found, cells = list(exercises(path)), all_cells(path)
-    assert len(found) >= (1 if path == CHAPTERS[0] else 3)
+    assert len(found) >= (3 if path == CHAPTERS[0] else 7)
     assert len(found) == sum(has_tag(cell, "solution") for cell in code_cells(path))
     for _, check, solution in found:
         assert has_tag(check, "check") and check["metadata"]["wrong_answers"]
@@ -81,6 +90,41 @@ def test_exercises_are_complete_and_folded(path):
         assert has_tag(heading, "solution-heading")
         assert heading["metadata"]["jp-MarkdownHeadingCollapsed"]
         assert re.match("##+ ", "".join(after["source"])), "the heading would hide this cell too"
+
+
+def headings(path, level):
+    text = "\n".join("".join(c["source"]) for c in all_cells(path) if c["cell_type"] == "markdown")
+    return re.findall(rf"^{'#' * level} (.*)", text, re.MULTILINE)
+
+
+@each_chapter
+def test_exercises_are_numbered_and_marked_by_difficulty(path):
+    titles = [title for title in headings(path, 3) if title.startswith("Exercise")]
+    for place, (title, cells) in enumerate(zip(titles, exercises(path), strict=True), start=1):
+        number = f"{int(path.name[:2])}.{place}"
+        assert re.fullmatch(rf"Exercise {number}: [^★]+ ★{{1,3}}", title)
+        _, check, solution = cells
+        assert check["source"][0].startswith(f"# Check {number}")
+        assert solution["source"][0].startswith(f"# Solution {number}")
+        assert check["metadata"].get("right_answers"), f"{number} is tried in one form only"
+    assert len({title.count("★") for title in titles}) > 1
+
+
+@each_chapter
+def test_a_chapter_ends_with_further_reading_and_leads_to_the_next(path):
+    following = CHAPTERS[CHAPTERS.index(path) + 1 :][:1]
+    ending = [title for title in headings(path, 2) if not title[0].isdigit()]
+    assert ending[-4:] == ["Summary", "Exercises", "Further reading", "Next"]
+    assert all(f"({other.name})" in "".join(all_cells(path)[-1]["source"]) for other in following)
+
+
+@each_chapter
+def test_every_picture_has_alternative_text(path):
+    for cell in code_cells(path):
+        for output in cell["outputs"]:
+            for kind in output.get("data", {}):
+                if kind.startswith("image/"):
+                    assert output["metadata"].get(kind, {}).get("alt"), "".join(cell["source"])
 
 
 @each_chapter
