@@ -92,14 +92,14 @@ class Encoding:
     def _opening_events(self, initial_steps: Sequence[int]) -> list[tuple[float, ...]]:
         """The event list at time 0. Sorted, it is a heap."""
         stations = self._stations
-        opening = [(0, r.SHIFT, s) for s, row in enumerate(stations) if row.get("shift_count")]
+        owners = (stations[server["station"]] for server in self._servers)
+        wears = {k: row["wears"] for k, row in enumerate(owners) if "wears" in row}
+        opening = [(0, r.FIRST_UPTIME, k) for k in wears if wears[k]]  # known before any work
+        opening += [(0, r.SHIFT, s) for s, row in enumerate(stations) if row.get("shift_count")]
         opening += [(0, r.INITIAL_JOB, step) for step in initial_steps]
         opening += [(row["start"], r.BREAK_START, index) for index, row in enumerate(self._pauses)]
         opening += [(0, r.FIRST_GAP, index) for index in range(self._feed_count)]
-        for k, server in enumerate(self._servers):
-            if "uptime_source" in stations[server["station"]]:  # first, if work needs to know it
-                place = 0 if stations[server["station"]]["wears"] else len(opening)
-                opening.insert(place, (0, r.FIRST_UPTIME, k))
+        opening += [(0, r.FIRST_UPTIME, k) for k in wears if not wears[k]]
         opening += [(0, r.FIRST_SUPPLY, s) for s, row in enumerate(stations) if row["is_supplied"]]
         return sorted((time, 0, order, *rest) for order, (time, *rest) in enumerate(opening))
 
