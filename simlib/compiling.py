@@ -1,15 +1,22 @@
 """Compile functions with numba. Importing this loads numba, which is slow, so do it on demand."""
 
+import functools
 import hashlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from simlib.errors import warn
+
 try:
     from numba import njit
 except ImportError:
     njit = None
+    warn(
+        "numba cannot be imported, so simulations give the same numbers but take hundreds of "
+        "times as long; install it with: pip install numba"
+    )
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,6 +40,22 @@ def compiled_entry(function: F) -> F:
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in files))
     function.__qualname__ += f"_{digest.hexdigest()[:12]}"
     try:
-        return njit(function, cache=True, nogil=True, **_OPTIONS)
+        return _mending_its_cache(njit(function, cache=True, nogil=True, **_OPTIONS))
     except RuntimeError:  # no folder is writable, so compile anew in each process
         return njit(function, nogil=True, **_OPTIONS)
+
+
+def _mending_its_cache(dispatcher: Any) -> Any:
+    """A crash or a full disk can leave a cache file that fails in any way; then compile again."""
+
+    @functools.wraps(dispatcher, updated=())
+    def call(*arguments: Any) -> Any:
+        try:
+            return dispatcher(*arguments)
+        except Exception:
+            if getattr(dispatcher, "signatures", True):
+                raise  # the code had been loaded, so the cache is not to blame
+        dispatcher.recompile()  # this empties the cache
+        return dispatcher(*arguments)
+
+    return call

@@ -37,3 +37,14 @@ def test_a_change_in_any_file_renews_the_cache(package):
     assert answer(package) == 20
     (package / "constants.py").write_text("FACTOR = 3")
     assert answer(package) == 30
+
+
+@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5])
+def test_a_damaged_cache_is_made_again(package, files, kept):
+    answer(package)
+    (file,) = package.rglob(files)
+    whole = file.read_bytes()
+    file.write_bytes(whole[: int(kept * len(whole))])
+    assert answer(package) == 20
+    assert file.stat().st_size > 0.9 * len(whole)

@@ -1,12 +1,15 @@
 """The compiled simulator against models on the event engine, draw for draw."""
 
 import math
+import re
+import warnings
 
 import numpy as np
 import pytest
 from engine_network import EngineNetwork
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from random_factories import random_factory
 
 import simlib as sl
 
@@ -26,25 +29,51 @@ LAWS_FACTORY = sl.Network(
 def assert_same_run(network, until, seed, warmup=0):
     """Every job meets the same events at the same times, and the time averages agree."""
     model = EngineNetwork(network, seed, warmup)
-    model.sim.run(until)
+    model.run(until)
     try:
-        run = sl.simulate(network, until, warmup=warmup, seed=seed, record=True)
+        with warnings.catch_warnings(action="ignore"):
+            run = sl.simulate(network, until, warmup=warmup, seed=seed, record=True)
     except sl.DeadlockError:
-        assert model.is_deadlocked()
+        assert jobs_that_stay(model, until)
         return None
-    assert not model.is_deadlocked()
-    events = run.events[run.events.job >= 0].query("event not in ['down', 'up']")
+    if run.notes and (told := re.match(r"(\d+) jobs? can never", run.notes[-1])):
+        assert int(told[1]) <= len(jobs_that_stay(copy_of(model), until))
+    events = run.events[run.events.job >= 0]
     rows = events[["time", "event", "job", "job_class", "station"]].itertuples(index=False)
     compiled, engine = (sorted(log, key=lambda row: row[2]) for log in (rows, model.log))
     assert [row[1:] for row in compiled] == [row[1:] for row in engine]
     np.testing.assert_allclose([row[0] for row in compiled], [row[0] for row in engine], rtol=1e-9)
     for name, stop in model.stops.items():
         measured = run.stations.loc[name]
-        assert measured.number_in_queue == pytest.approx(stop.waiting.mean, abs=1e-9)
-        assert measured.number_at_station == pytest.approx(stop.present.mean, abs=1e-9)
-        utilization = stop.working.mean / stop.station.servers
-        assert measured.utilization == pytest.approx(utilization, abs=1e-9)
+        assert measured.number_in_queue == pytest.approx(model.mean(name, "waiting"), abs=1e-9)
+        assert measured.number_at_station == pytest.approx(model.mean(name, "present"), abs=1e-9)
+        if not stop.station.is_delay:
+            on_duty = len(stop.servers) - model.mean(name, "off")
+            shares = {each: model.mean(name, each) / on_duty for each in run.time_shares}
+            assert run.time_shares.loc[name].to_dict() == pytest.approx(shares, abs=1e-9)
+            assert sum(shares.values()) == pytest.approx(1)
+            assert measured.utilization == run.time_shares.working[name]
+    for name, crew in model.crews.items():
+        expected = [model.mean(name, "busy") / crew.size, model.mean(name, "waiting")]
+        assert list(run.crews.loc[name]) == pytest.approx(expected, abs=1e-9)
+    assert run.inside == sum(stop.number() for stop in model.stops.values())
+    assert run.arrivals == next(model.numbers)
     return run
+
+
+def copy_of(model):
+    twin = EngineNetwork(model.network, model.seed)
+    twin.run(model.sim.now)
+    return twin
+
+
+def jobs_that_stay(model, until):
+    """Those that are inside now, and to which nothing happens for as long again."""
+    last = {job: event for _, event, job, *_ in model.log}
+    inside = {job for job in last if last[job] not in ("leave", "lost", "give_up", "absorb")}
+    model.log = []
+    model.run(2 * until)
+    return inside - {job for _, _, job, *_ in model.log}
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -184,3 +213,8 @@ def networks(draw, kind):
 @given(data=st.data(), seed=st.integers(0, 1000))
 def test_random_networks(kind, data, seed):
     assert_same_run(data.draw(networks(kind)), until=60.5, warmup=7.77, seed=seed)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_random_combinations_of_all_features(seed):
+    assert_same_run(random_factory(seed), until=60.5, warmup=7.77, seed=seed)

@@ -139,12 +139,15 @@ for network, until in (law.factory(), 900), (line, 500), (turns, 2e4):
 )
 def test_the_same_numbers_without_numba(switch, capsys):
     exec(DIGITS, {})
-    check = (
-        "from simlib.simulator.loop.advance import advance; assert not hasattr(advance, 'stats')"
-    )
+    check = "import simlib.simulator.loop.books as b; assert not hasattr(b.draw, 'stats')"
     script = f"import os, sys; {switch}\n{DIGITS}\n{check}"
     plain = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (plain.stdout, plain.stderr) == (capsys.readouterr().out, "")
+    assert (plain.stdout, plain.returncode) == (capsys.readouterr().out, 0)
+    assert (
+        plain.stderr.count("Warning")
+        == plain.stderr.count("pip install numba")
+        == ("None" in switch)
+    )
 
 
 @pytest.mark.skipif("NUMBA_DISABLE_JIT" in os.environ, reason="nothing is compiled")
@@ -152,7 +155,7 @@ def test_the_compiled_loop_is_cached():
     sl.simulate(fms.network(), until=10)
     script = (
         f"{DIGITS}\nfrom simlib.simulator.loop.advance import advance\n"
-        "print(len(advance.stats.cache_hits), len(advance.stats.cache_misses))"
+        "stats = advance.__wrapped__.stats; print(len(stats.cache_hits), len(stats.cache_misses))"
     )
     later = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert later.stdout.splitlines()[-1] == "1 0"
