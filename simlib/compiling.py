@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from simlib.errors import warn
 
 try:
-    from numba import njit
+    from numba import config, njit, types
 except ImportError:
     njit = None
     warn(
@@ -18,6 +18,7 @@ except ImportError:
         "times as long; install it with: pip install numba"
     )
 
+COMPILES = njit is not None and not config.DISABLE_JIT
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Our loops allocate nothing, so they can do without reference counting (_nrt), which is slow.
@@ -28,7 +29,15 @@ def compiled(function: F) -> F:
     """Compile a function that only compiled code calls."""
     if njit is None:
         return function
-    return njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    dispatcher = njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    # Left alone, numba would compile it anew for each kind of integer, and for each constant.
+    if choose := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda kinds, named: choose(_widened(kinds), named)
+    return dispatcher
+
+
+def _widened(kinds: Any) -> tuple[Any, ...]:
+    return tuple(types.int64 if isinstance(kind, types.Integer) else kind for kind in kinds)
 
 
 def compiled_entry(function: F) -> F:

@@ -150,6 +150,31 @@ def test_the_same_numbers_without_numba(switch, capsys):
     )
 
 
+STRICT_INDICES = """
+import contextlib, numpy as np, simlib as sl
+from random_factories import random_factory
+from simlib.simulator.loop import advance as loop
+
+class Strict(np.ndarray):
+    def __getitem__(self, index):
+        assert index >= 0
+        return super().__getitem__(index)
+
+plain = loop.advance
+loop.advance = lambda world, *rest: plain(world._make(a.view(Strict) for a in world), *rest)
+for seed in range(40):
+    with contextlib.suppress(sl.DeadlockError):
+        sl.simulate(random_factory(seed), 25, period=5, record=True, seed=seed)
+"""
+
+
+def test_the_loop_stays_inside_its_arrays():
+    """Compiled code checks no index, so run it as Python, which does."""
+    paths = os.pathsep.join(sys.path)
+    variables = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": paths}
+    subprocess.run([sys.executable, "-c", STRICT_INDICES], env=variables, check=True)
+
+
 @pytest.mark.skipif("NUMBA_DISABLE_JIT" in os.environ, reason="nothing is compiled")
 def test_the_compiled_loop_is_cached():
     sl.simulate(fms.network(), until=10)

@@ -3,13 +3,16 @@
 import math
 from typing import Any
 
-from simlib.compiling import compiled, compiled_entry
+from simlib.compiling import COMPILES, compiled, compiled_entry
 from simlib.simulator.loop import blocking, choice, crews, feeds, moves, ranking, service, stops
 from simlib.simulator.loop import records as r
 from simlib.simulator.loop.books import close_period, log_job, update_areas
 from simlib.simulator.loop.clock import is_later
 from simlib.simulator.loop.events import drop_first_event, gather_ties
 from simlib.simulator.loop.records import NONE, World
+
+if COMPILES:
+    from simlib.simulator.loop.tables import as_tables
 
 # The loop pauses this often even with nothing to ask for, so that Python can be interrupted.
 EVENTS_PER_CALL = 1_000_000
@@ -104,8 +107,9 @@ def has_run_out(state: Any) -> bool:
 
 
 @compiled_entry
-def advance(w: World, until: float, completions: int) -> int:
+def advance(world: World, until: float, completions: int) -> int:
     """Fire events up to and including time `until`, and return the reason for stopping."""
+    w = as_tables(world) if COMPILES else world
     state, first = w.state[0], w.events[0]
     state.status = r.GOING
     for _ in range(EVENTS_PER_CALL):

@@ -94,7 +94,8 @@ def count_in_class(tally: Any, now: float, change: int) -> None:
 def close_period(w: World) -> None:
     state = w.state[0]
     totals = w.periods[state.period_count]
-    for tally in w.classes:
+    for job_class in range(len(w.classes)):
+        tally = w.classes[job_class]
         totals.present_area += tally.present_area
         totals.present_area += (state.period_end - tally.updated) * tally.present
         totals.total_flow_time += tally.total_flow_time

@@ -76,7 +76,8 @@ def dispatch(w: World) -> None:
     """Send a free crew member, if there is one, to the server that has been calling longest."""
     state, first = w.state[0], NONE
     state.crews_changed = 0
-    for k, server in enumerate(w.servers):
+    for k in range(len(w.servers)):
+        server = w.servers[k]
         is_next = server.calls != NONE and (
             first == NONE or server.called < w.servers[first].called
         )
