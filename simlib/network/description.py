@@ -207,7 +207,12 @@ class Network:
         return diagram(self)
 
 
-def flow_line(stages: Sequence[Any], buffers: float | Sequence[float] = 0) -> Network:
+def flow_line(
+    stages: Sequence[Any],
+    buffers: float | Sequence[float] = 0,
+    *,
+    crews: Mapping[str, int] | None = None,
+) -> Network:
     """Return stations in series: the first is never starved, and the last is never blocked.
 
     Parameters
@@ -217,6 +222,8 @@ def flow_line(stages: Sequence[Any], buffers: float | Sequence[float] = 0) -> Ne
         The stages of a list are named "M1", "M2" and so on.
     buffers : int, or list of int
         The waiting places between neighbours: one number for all gaps, or one for each.
+    crews : dict, optional
+        The size of each crew that the stages call for repairs or setups.
 
     Examples
     --------
@@ -244,7 +251,7 @@ def flow_line(stages: Sequence[Any], buffers: float | Sequence[float] = 0) -> Ne
         stations[name] = station.replace(buffer=whole_or_infinite("each of the buffers", places))
     names = list(stations)
     routing = {origin: {target: 1} for origin, target in zip(names, names[1:])}
-    return Network(stations, routing, supply=names[0])
+    return Network(stations, routing, supply=names[0], crews=crews)
 
 
 def require_network(value: Any) -> Network:

@@ -98,6 +98,8 @@ class Solution(Result):
         True only if the method involves no approximation for this network.
     losses, time_shares, crews : DataFrame
         As in a Run. Only a method that knows them sets them.
+    states : float
+        The size of the Markov chain, if the method built one.
     """
 
     def __init__(

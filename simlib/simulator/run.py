@@ -19,6 +19,7 @@ from simlib.network.results import (
 )
 from simlib.simulator import history
 from simlib.simulator.driver import Simulator
+from simlib.simulator.standstill import drifting_stocks
 from simlib.times import SAME_TIME
 
 
@@ -68,6 +69,7 @@ class Run(Result):
             if self.lost or self.network.plan.extras and self.network.kind == "open"
             else []
         )
+        self.notes += drifting_stocks(self.network.plan)
         if self.inside and (stuck := simulator.stuck_jobs()):
             self.notes.append(f"{stuck}; the mean times leave them out")
             warn(self.notes[-1])
@@ -211,11 +213,11 @@ class Run(Result):
 
     def _counts(self) -> str:
         fates = {
-            "were completed": self.departures,
-            "were lost at a full station": self.lost - self.gave_up,
+            "completed": self.departures,
+            "lost at a full station": self.lost - self.gave_up,
             "gave up": self.gave_up,
-            "went into assemblies": self.assembled,
-            "are still inside": self.inside,
+            "built into assemblies": self.assembled,
+            "still inside": self.inside,
         }
         told = ", ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
-        return f"of {self.arrivals:,} jobs in all, {told or 'none came'}"
+        return f"jobs in the whole run: {self.arrivals:,} came{', ' * bool(told)}{told}"

@@ -3,6 +3,7 @@
 Starting from what moves now, it marks all that this may set going in turn. The rest is stuck.
 """
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -80,6 +81,24 @@ def standstill(plan: Plan, world: World) -> tuple[str, bool]:
     total = waiting.total() + blocked.total()
     text = f"{total} {'job' if total == 1 else 'jobs'} can never move again: {'; '.join(parts)}"
     return (text if total else ""), bool(blocked)
+
+
+def drifting_stocks(plan: Plan) -> list[str]:
+    """Name the assemblies whose parts come at random for ever, and may wait without limit."""
+    if not plan.extras:
+        return []
+    notes = []
+    for name, station in plan.stations.items():
+        is_bounded = station.buffer < math.inf or station.patience is not None
+        if is_bounded or len(station.assembles or ()) < 2:
+            continue
+        streams = [feed.arrivals for feed in plan.feeds if feed.mix.keys() & station.assembles]
+        if any(not each.ends and (each.mix or each.rates or each.gaps.scv > 0) for each in streams):
+            notes.append(
+                f"the parts for {name!r} come at random, so their surplus tends to grow with the "
+                "run and there is no steady state; give the station a buffer= to bound it"
+            )
+    return notes
 
 
 def _need(plan: Plan, name: str) -> str:

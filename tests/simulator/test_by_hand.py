@@ -95,9 +95,9 @@ def test_two_stations_share_an_operator():
 
 def test_a_run_says_what_became_of_its_jobs():
     run = sl.simulate(alone(Station(D(10), buffer=1, patience=D(3)), at(0, 1, 2, 5, 9)), until=12)
-    assert "1 were completed, 1 were lost at a full station, 2 gave up, 1 are still" in str(run)
+    assert "5 came, 1 completed, 1 lost at a full station, 2 gave up, 1 still" in str(run)
     assert list(run.losses.loc["it"]) == [0.25, 0.5]
-    assert "5 were lost" in str(sl.simulate(alone(Station(D(1.5), buffer=0), D(1)), until=10))
+    assert "5 lost" in str(sl.simulate(alone(Station(D(1.5), buffer=0), D(1)), until=10))
 
 
 def timetable(unit):
@@ -227,3 +227,14 @@ def assert_it_never_empties(shop, seed, error):
     with warnings.catch_warnings(action="error"), pytest.raises((sl.DeadlockError, UserWarning)):
         sl.simulate(shop, until=5000, seed=seed)
     assert "never" in str(error) or "ever move" in str(error)
+
+
+def test_parts_that_come_at_random_have_no_steady_state():
+    def shop(gaps, buffer=math.inf):
+        bench = Station(D(0.1), assembles={"x": 1, "y": 1}, buffer=buffer)
+        return sl.Network({"bench": bench}, arrivals={"bench": {"x": gaps, "y": gaps}})
+
+    gaps = sl.Exponential(mean=1)
+    assert "no steady state" in str(sl.simulate(shop(gaps), 100, seed=1))
+    for settled in shop(gaps, buffer=5), shop(D(1)), shop(sl.Arrivals(gaps, count=500)):
+        assert "no steady state" not in str(sl.simulate(settled, 100, seed=1))
