@@ -4,6 +4,7 @@ Run `python benchmarks/accuracy.py [seed]`.
 """
 
 import itertools
+import math
 import statistics
 import sys
 from collections.abc import Iterator
@@ -12,15 +13,19 @@ import numpy as np
 
 import simlib as sl
 from simlib.cases import buzacott
+from simlib.queueing.approximations import approximate
+from simlib.queueing.cautions import caution
 
 BATCHES = 20
+SIZES, CLOCKS = (2, 3, 5, 10, 20), ("working", "calendar")  # of the transfer lines
 LINE_METHODS = {"decomposition": "own scvs", "decomposition with effective scvs": "effective scvs"}
 LINE_SCVS = {
     "scv 0.1, 0.25, 0.5, 1": [[0.1], [0.25], [0.5], [1]],
     "scv 2": [[2]],
     "scvs 1, 0, 0 in rotation": [[1, 0, 0]],
 }
-Pair = tuple[float, float]  # an approximate value, and the simulated one
+# An approximate value, the simulated one and, for a Solution, whether it came with a caution.
+Pair = tuple[float, float] | tuple[float, float, bool]
 
 seeds = itertools.count(1)
 standard_errors: list[float] = []  # of each run's flow time if open, else of its throughput
@@ -44,16 +49,27 @@ def horizon(load: float, scv: float) -> float:
 
 
 def row(approximation: str, measure: str, grid: str, pairs: list[Pair]) -> str:
-    errors = [100 * (theory / truth - 1) for theory, truth in pairs]
+    errors = [100 * (theory / truth - 1) for theory, truth, *_ in pairs]
     mean = statistics.mean(map(abs, errors))
-    spread = f"{round(min(errors)):+d} to {round(max(errors)):+d}".replace("+0", "0")
-    cells = approximation, measure, grid, len(errors), f"{mean:.1f}", spread.replace("-", "−")
+    cells = [approximation, measure, grid, len(errors), f"{mean:.1f}", spread(errors), "", ""]
+    if len(pairs[0]) == 3:
+        silent = [error for error, pair in zip(errors, pairs) if not pair[2]]
+        cells[-2:] = len(errors) - len(silent), spread(silent) if silent else ""
     return f"| {' | '.join(map(str, cells))} |"
 
 
+def spread(errors: list[float]) -> str:
+    return f"{round(min(errors)):+d} to {round(max(errors)):+d}".replace("+0", "0").replace(
+        "-", "−"
+    )
+
+
+def pair(theory: sl.Solution, run: sl.Run, measure: str) -> Pair:
+    return getattr(theory, measure), getattr(run, measure), caution(theory) is not None
+
+
 def flow_times(network: sl.Network, until: float) -> Pair:
-    theory = sl.solve(network, method="decomposition")
-    return theory.flow_time, simulated(network, until).flow_time
+    return pair(sl.solve(network, "decomposition"), simulated(network, until), "flow_time")
 
 
 def single_queues() -> Iterator[str]:
@@ -171,7 +187,7 @@ def line_rows(lines: list[sl.Network], grid: str) -> Iterator[str]:
     for method, scvs in LINE_METHODS.items():
         theories = [sl.solve(line, method) for line in lines]
         for measure in ("throughput", "work_in_process"):
-            pairs = [(getattr(t, measure), getattr(r, measure)) for t, r in zip(theories, runs)]
+            pairs = [pair(theory, run, measure) for theory, run in zip(theories, runs)]
             yield row(f"Line decomposition, {scvs}", measure.replace("_", " "), grid, pairs)
             grid = "the same"
 
@@ -206,23 +222,26 @@ def flow_lines() -> Iterator[str]:
     yield from line_rows(lines, grid)
 
 
-def throughputs(network: sl.Network) -> Pair:
-    theory = sl.solve(network, method="extended mva")
-    return theory.throughput, simulated(network, 40_000).throughput
+def loop_rows(label: str, grid: str, loops: list[sl.Network]) -> Iterator[str]:
+    runs = [simulated(loop, 40_000) for loop in loops]
+    pairs = [pair(sl.solve(run.network, "extended mva"), run, "throughput") for run in runs]
+    yield row(f"Extended MVA, {label}", "throughput", grid, pairs)
+    pairs = [pair(approximate(run.network), run, "throughput") for run in runs]
+    yield row(f"MVA by steps, {label}", "throughput", "the same", pairs)
 
 
 def closed_networks() -> Iterator[str]:
     for route, scvs in itertools.product(("random", "fixed"), ((0, 0.25, 0.5), (2, 4))):
-        pairs = []
+        loops = []
         for size, jobs, scv in itertools.product((3, 6), (2, 5, 10, 20), scvs):
             stations = machines(size, sl.Station(sl.from_moments(1, scv)))
             names = list(stations)
             routing = at_random(names, 1) if route == "random" else in_series([*names, "M1"])
-            pairs.append(throughputs(sl.Network(stations, routing, population=jobs)))
+            loops.append(sl.Network(stations, routing, population=jobs))
         grid = f"3, 6 equal stations; 2, 5, 10, 20 jobs; scv {', '.join(map(str, scvs))}"
-        yield row(f"Extended MVA, {route} routes", "throughput", grid, pairs)
+        yield from loop_rows(f"{route} routes", grid, loops)
 
-    pairs = []
+    loops = []
     for jobs, scv in itertools.product((2, 5, 10, 20), (0, 0.5, 2, 4)):
         stations = {
             "travel": sl.Station(sl.Exponential(mean=4), servers=float("inf")),
@@ -230,28 +249,136 @@ def closed_networks() -> Iterator[str]:
             "M2": sl.Station(sl.from_moments(0.6, scv)),
         }
         routing = in_series([*stations, "travel"])
-        pairs.append(throughputs(sl.Network(stations, routing, population=jobs)))
+        loops.append(sl.Network(stations, routing, population=jobs))
     grid = "a delay of 4, machines of 1 and 0.6; 2, 5, 10, 20 jobs; scv 0, 0.5, 2, 4"
-    yield row("Extended MVA, a bottleneck", "throughput", grid, pairs)
+    yield from loop_rows("a bottleneck", grid, loops)
 
     for route in ("random", "fixed"):
-        pairs = []
+        loops = []
         for (short, long), ratio, times in itertools.product(
             ((2, 2), (4, 6), (8, 2)), (2, 5), ("deterministic", "exponential")
         ):
             network = buzacott.separate_pallets(
                 short=short, long=long, time_ratio=ratio, times=times, route=route
             )
-            pairs.append(throughputs(network))
+            loops.append(network)
         grid = "6 stations; (2, 2), (4, 6), (8, 2) jobs; time ratio 2, 5; scv 0, 1"
-        yield row(f"Extended MVA, two classes, {route} routes", "throughput", grid, pairs)
+        yield from loop_rows(f"two classes, {route} routes", grid, loops)
+
+
+def failing(repair: float, availability: float, clock: str, scvs=(1, 1)) -> sl.Breakdowns:
+    """`scvs` are those of the uptime and the repair."""
+    uptime = sl.from_moments(repair * availability / (1 - availability), scvs[0])
+    return sl.Breakdowns(uptime, sl.from_moments(repair, scvs[1]), clock=clock)
+
+
+def transfer_rows(label: str, grid: str, lines: list[sl.Network]) -> Iterator[str]:
+    runs = [simulated(line, 200_000) for line in lines]
+    theories = [approximate(line) for line in lines]
+    for measure in ("throughput", "work_in_process"):
+        pairs = [pair(theory, run, measure) for theory, run in zip(theories, runs)]
+        yield row(f"Transfer line, {label}", measure.replace("_", " "), grid, pairs)
+        grid = "the same"
+
+
+def unequal_line(rng: np.random.Generator, uptime_scvs=(1,), time_scvs=(0,)) -> sl.Network:
+    size, typical, stations = rng.choice(SIZES), rng.choice([3, 10, 20]), []
+    for _ in range(size):
+        repair, availability = typical * 2 ** rng.uniform(-1, 1), rng.uniform(0.85, 0.99)
+        scvs = rng.choice(uptime_scvs), rng.choice([0, 0.5, 1, 2])
+        stops = failing(repair, availability, str(rng.choice(CLOCKS)), scvs)
+        time = sl.from_moments(rng.uniform(0.7, 1), rng.choice(time_scvs))
+        stations.append(sl.Station(time, breakdowns=stops))
+    return sl.flow_line(stations, rng.integers(0, 1 + typical * rng.choice([0, 1, 4]), size - 1))
+
+
+def transfer_lines() -> Iterator[str]:
+    grid = "2, 3, 5, 10, 20 equal machines; buffers 0, 2, 10, 40; repairs of 5, 20; up 90%, 97%"
+    for clock in CLOCKS:
+        cases = itertools.product(SIZES, (0, 2, 10, 40), (5, 20), (0.9, 0.97))
+        lines = []
+        for size, places, repair, availability in cases:
+            machine = sl.Station(
+                sl.Deterministic(1), breakdowns=failing(repair, availability, clock)
+            )
+            lines.append(sl.flow_line([machine] * size, places))
+        yield from transfer_rows(f"{clock} clock", grid, lines)
+        grid = "those lines"
+
+    rng = np.random.default_rng(1)
+    grid = (
+        "drawn at random: 2 to 20 machines; times 0.7 to 1; either clock; up 85% to 99%; "
+        "repairs of 1.5 to 40, scv 0 to 2; buffers 0 to 80"
+    )
+    yield from transfer_rows("unequal machines", grid, [unequal_line(rng) for _ in range(80)])
+    lines = [unequal_line(rng, uptime_scvs=(0.1, 0.3, 2)) for _ in range(40)]
+    yield from transfer_rows("other uptimes", "such lines; uptime scv 0.1, 0.3, 2", lines)
+    lines = [unequal_line(rng, time_scvs=(0.05, 0.25, 1)) for _ in range(60)]
+    yield from transfer_rows("random times", "such lines; scv of times 0.05, 0.25, 1", lines)
+
+
+def drawn_shop(rng: np.random.Generator, feature: str, closed: bool) -> sl.Network:
+    """Two to six stations, at which one job of the mix brings 0.6 to 1 of work for each server."""
+    names = [f"M{number}" for number in range(rng.integers(2, 7))]
+    classes = "ABC"[: rng.integers(1 + (feature == "setups"), 4)]
+    classes = classes[:1] if closed and feature in ("several servers", "breakdowns") else classes
+    paths = dict.fromkeys(classes, names)
+    if feature == "routes as lists":
+        paths = {each: rng.choice(names, rng.integers(2, 7)).tolist() for each in classes}
+    mix = dict(zip(classes, rng.dirichlet([4] * len(classes))))
+    sizes = {each: rng.uniform(0.5, 1.5, len(paths[each])) for each in classes}
+    stations, scales, scvs = {}, {}, {}
+    for name in sorted(set().union(*paths.values())):
+        servers = rng.choice([1, 2, 3, 5] if feature == "several servers" else [1, 1, 1, 2, 3])
+        busy, options = servers * rng.uniform(0.6, 1), {}
+        if feature == "setups" and (name == "M0" or rng.random() < 0.5):
+            time = sl.from_moments(busy * rng.uniform(0.1, 0.4), rng.choice([0, 1]))
+            options["setup"] = sl.Setup(time, when=str(rng.choice(["change", "change", "always"])))
+            chance = 1 if options["setup"].when == "always" else 1 - sum(p**2 for p in mix.values())
+            busy -= chance * time.mean
+        if feature == "breakdowns" and (name == "M0" or rng.random() < 0.5):
+            repair, availability = rng.choice([2, 8, 30]), rng.uniform(0.85, 0.97)
+            clock, scv = str(rng.choice(CLOCKS)), rng.choice([0, 0.5, 1])
+            options["breakdowns"] = failing(repair, availability, clock, (1, scv))
+            busy *= availability
+        work = sum(mix[each] * sizes[each] @ (np.array(paths[each]) == name) for each in classes)
+        stations[name] = sl.Station(servers=servers, **options)
+        scales[name], scvs[name] = busy / work, rng.choice([0, 0.1, 0.25, 0.5, 1, 2])
+    routes = {
+        each: [
+            (to, sl.from_moments(size * scales[to], scvs[to]))
+            for to, size in zip(path, sizes[each])
+        ]
+        for each, path in paths.items()
+    }
+    if not closed:
+        gaps = sl.from_moments(1 / rng.choice([0.6, 0.8, 0.9]), rng.choice([0.25, 1, 1, 2]))
+        return sl.Network(stations, routes=routes, arrivals=sl.Arrivals(gaps, mix=mix))
+    jobs = sum(station.servers for station in stations.values()) * rng.choice([0.5, 1, 1.5, 2.5])
+    population = {each: math.ceil(max(jobs, 2) * mix[each]) for each in classes}
+    return sl.Network(stations, routes=routes, population=population)
+
+
+def shops() -> Iterator[str]:
+    rng = np.random.default_rng(2)
+    for feature in ("several servers", "breakdowns", "setups", "routes as lists"):
+        loops = [drawn_shop(rng, feature, closed=True) for _ in range(60)]
+        until = 200_000 if feature == "breakdowns" else 40_000
+        pairs = [pair(approximate(loop), simulated(loop, until), "throughput") for loop in loops]
+        yield row(f"MVA by steps, {feature}", "throughput", "closed shops drawn at random", pairs)
+    for feature in ("routes as lists", "setups", "breakdowns"):
+        opens = [drawn_shop(rng, feature, closed=False) for _ in range(60)]
+        until = 600_000 if feature == "breakdowns" else 200_000
+        pairs = [pair(approximate(shop), simulated(shop, until), "flow_time") for shop in opens]
+        name = f"Decomposition by steps, {feature}"
+        yield row(name, "flow time", "open shops drawn at random", pairs)
 
 
 def main() -> None:
-    print("| Approximation | Measure | Grid | Cases | Mean error (%) | Range (%) |")
-    print("|---|---|---|--:|--:|--:|")
+    errors = "Mean error (%) | Range (%) | Cautioned | Range of the rest (%)"
+    print(f"| Approximation | Measure | Grid | Cases | {errors} |\n|---|---|---{'|--:' * 5}|")
     unlimited = single_queues, open_networks, job_types, two_tasks
-    for group in (*unlimited, stopped_queues, flow_lines, closed_networks):
+    for group in (*unlimited, stopped_queues, flow_lines, closed_networks, transfer_lines, shops):
         for line in group():
             print(line, flush=True)
     print(
