@@ -29,7 +29,8 @@ MAY_USE = {
     "cases": "randomness engine stats network simulator queueing",
     "drawing": "randomness stats network simulator",
     "classroom": "stats network drawing",
-    "cli": "drawing classroom",
+    "homework": "",
+    "cli": "reading homework drawing classroom",
     "__main__": "cli",
 }
 DISPLAY_HOOKS = {"_repr_svg_", "plot"}  # these alone may reach up to `drawing`

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import simlib
 from simlib.cli.folder import Folder, has_solutions
+from simlib.cli.homework import command as homework
 from simlib.errors import ModelError
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
@@ -35,6 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
     folder = Path(options.folder).expanduser().resolve()
+    if options.command == "homework":
+        return homework.run(folder, options)
     if options.command == "book":
         return _book(folder, options.chapters, not options.without_solutions)
     try:
@@ -135,4 +138,6 @@ def _parser() -> argparse.ArgumentParser:
     book.add_argument("folder", metavar="FOLDER", help="any other files in it are left alone")
     book.add_argument("--chapters", nargs="+", metavar="NN", help="only these, such as 00 06")
     book.add_argument("--without-solutions", action="store_true", help="leave the solutions out")
+    about = "hand out problem sets with each student's own numbers, and mark them"
+    homework.add_arguments(commands.add_parser("homework", help=about, description=about))
     return parser

@@ -1,0 +1,1 @@
+"""Graded homework: a handout for each student, and marks by way of nbgrader."""
