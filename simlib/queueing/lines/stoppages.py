@@ -101,12 +101,15 @@ class _FluidLine:
         delays[:, 0] += times - uneven - self.time
 
         # Jobs are no fluid: a machine finishes its job while its neighbour is stopped, which is
-        # worth part of a place. The three factors are fitted to simulations.
+        # worth part of a place, most of all where there is no other. The four factors are fitted
+        # to simulations.
         lost = np.sum(times * downtime + uneven / 2)
+        stopped = lost / (1 + lost)
+        held = 0.45 * stopped + 0.25 * stopped**3 * (self.buffers == 0)
         spare = (1 - times) / 2
         spare[1:-1] /= 2  # shared between two buffers
         spare += pauses / 4
-        self.places = self.buffers + spare[:-1] + spare[1:] + 0.45 * lost / (1 + lost) + INSTANT
+        self.places = self.buffers + spare[:-1] + spare[1:] + held + INSTANT
 
         shortest = stops[downtime > 0].min(initial=ENDLESS)
         self.brief = np.maximum((shortest - self.lengths) / (shortest + self.lengths), 0)
