@@ -59,9 +59,8 @@ def row(approximation: str, measure: str, grid: str, pairs: list[Pair]) -> str:
 
 
 def spread(errors: list[float]) -> str:
-    return f"{round(min(errors)):+d} to {round(max(errors)):+d}".replace("+0", "0").replace(
-        "-", "−"
-    )
+    text = f"{round(min(errors)):+d} to {round(max(errors)):+d}"
+    return text.replace("+0", "0").replace("-", "−")
 
 
 def pair(theory: sl.Solution, run: sl.Run, measure: str) -> Pair:

@@ -21,7 +21,7 @@ def caution(solution: Solution) -> str | None:
 def _open(plan: Plan) -> Iterator[str]:
     if len(plan.stations) > 1 and _has_fixed_routes(plan) and _scvs(plan).mean() < 0.1:
         yield "for steady times on fixed routes, this method's flow time can be 50% too high"
-    if any(feed.arrivals.gaps.scv > 2 for feed in plan.feeds):
+    if any(feed.arrivals.gaps.scv > 2.5 for feed in plan.feeds):
         yield "how long bursty arrivals wait depends on more than their two moments"
 
 
@@ -34,7 +34,7 @@ def _open_by_steps(plan: Plan) -> Iterator[str]:
 def _closed(plan: Plan) -> Iterator[str]:
     if _has_fixed_routes(plan) and _unlike_classes_share_a_route(plan):
         yield "quick jobs cannot overtake slow ones here, so this method can be off by half or more"
-    if _scvs(plan).max() > 2:
+    if _scvs(plan).max() > 2.5:
         yield "with very erratic times, this method's throughput can be off by a sixth"
 
 
@@ -55,13 +55,16 @@ def _line(plan: Plan) -> Iterator[str]:
     buffers = [station.buffer for name, station in plan.stations.items() if name != plan.supply]
     if len(buffers) > 1 and 0 in buffers:
         yield "where a line has no buffer, this method's throughput can be off by a fifth"
-    if len(buffers) > 1 and np.ptp(_scvs(plan)) >= 1:
+    if len(buffers) > 1 and np.ptp(_scvs(plan)) > 0.9:
         yield "with very unlike stages, this method's work in process can be off by a third"
 
 
 def _transfer_line(plan: Plan) -> Iterator[str]:
     if _scvs(plan).any():
         yield "this method is made for constant times; with random ones, throughput can be 10% off"
+    stops = [station.breakdowns for station in plan.stations.values() if station.breakdowns]
+    if sum(each.uptime.scv < 0.005 for each in stops) > 1:
+        yield "stops at fixed intervals may fall together, and then cost far less than this says"
 
 
 def _scvs(plan: Plan) -> np.ndarray:

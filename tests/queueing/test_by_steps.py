@@ -129,6 +129,7 @@ def in_series(times, gaps):
         (buzacott.common_pallets(5, time_ratio=1, route="fixed"), "steady times", 0.2),
         (sl.flow_line([sl.from_moments(1, 2)] * 10, 0), "no buffer", 0.1),
         (in_series([D(1)] * 2, E(2)), "steady times", 0.1),
+        (sl.flow_line([Station(D(1), breakdowns=sl.Breakdowns(D(50), D(10)))] * 4), "fixed", 0.2),
     ],
 )
 def test_a_solution_in_a_weak_spot_says_so_and_is_indeed_off(network, words, least_error):

@@ -103,9 +103,9 @@ class _FluidLine:
         # Jobs are no fluid: a machine finishes its job while its neighbour is stopped, which is
         # worth part of a place, most of all where there is no other. The four factors are fitted
         # to simulations.
-        lost = np.sum(times * downtime + uneven / 2)
-        stopped = lost / (1 + lost)
-        held = 0.45 * stopped + 0.25 * stopped**3 * (self.buffers == 0)
+        down = times @ downtime
+        lost = down + uneven.sum() / 2
+        held = 0.45 * lost / (1 + lost) + 0.25 * (down / (1 + down)) ** 3 * (self.buffers == 0)
         spare = (1 - times) / 2
         spare[1:-1] /= 2  # shared between two buffers
         spare += pauses / 4
