@@ -1,6 +1,7 @@
 """What nbval cannot see: sliders that move, and checks that tell right from wrong."""
 
 import contextlib
+import json
 import re
 from pathlib import Path
 
@@ -81,6 +82,7 @@ def test_exercises_are_complete_and_folded(path):
     found, cells = list(exercises(path)), all_cells(path)
     assert len(found) >= (3 if path == CHAPTERS[0] else 7)
     assert len(found) == sum(has_tag(cell, "solution") for cell in code_cells(path))
+    for_colab = json.loads(path.read_text(encoding="utf-8"))["metadata"]["colab"]
     for _, check, solution in found:
         assert has_tag(check, "check") and check["metadata"]["wrong_answers"]
         assert re.search("hint=|requires=", "".join(check["source"]))
@@ -89,6 +91,8 @@ def test_exercises_are_complete_and_folded(path):
         heading, _, after = cells[cells.index(solution) - 1 :][:3]
         assert has_tag(heading, "solution-heading")
         assert heading["metadata"]["jp-MarkdownHeadingCollapsed"]
+        assert heading["metadata"]["id"] in for_colab["collapsed_sections"]
+        assert check["metadata"]["cellView"] == "form"
         assert re.match("##+ ", "".join(after["source"])), "the heading would hide this cell too"
 
 
