@@ -23,6 +23,8 @@ def _open(plan: Plan) -> Iterator[str]:
         yield "for steady times on fixed routes, this method's flow time can be 50% too high"
     if any(feed.arrivals.gaps.scv > 2.5 for feed in plan.feeds):
         yield "how long bursty arrivals wait depends on more than their two moments"
+    if sum(feed.arrivals.gaps.scv < 0.1 for feed in plan.feeds) > 1:
+        yield "where regular streams meet, this method's flow time can be off by a quarter"
 
 
 def _open_by_steps(plan: Plan) -> Iterator[str]:

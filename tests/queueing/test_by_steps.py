@@ -108,6 +108,19 @@ def test_closed_networks_against_their_chains(network):
     )
 
 
+@pytest.mark.parametrize("travel", [sl.Uniform(30, 90), E(60)])
+@pytest.mark.parametrize("trucks", [5, 6, 7])
+def test_a_variable_journey_brings_queues_to_steady_stations(travel, trucks):
+    stations = {
+        "load": Station(D(9.5), servers=2),
+        "weigh": Station(D(13)),
+        "travel": Station(travel, servers=math.inf),
+    }
+    quarry = Network(stations, routes={"truck": list(stations)}, population=trucks)
+    run = sl.simulate(quarry, 500_000, warmup=1000, seed=1)
+    assert sl.solve(quarry).throughput == approx(run.throughput, rel=0.03)
+
+
 def test_open_routes_with_product_form_come_out_as_jacksons():
     stations = {"a": Station(E(0.3)), "b": Station(E(1.2), 2)}
     shop = Network(
@@ -129,6 +142,7 @@ def in_series(times, gaps):
         (buzacott.common_pallets(5, time_ratio=1, route="fixed"), "steady times", 0.2),
         (sl.flow_line([sl.from_moments(1, 2)] * 10, 0), "no buffer", 0.1),
         (in_series([D(1)] * 2, E(2)), "steady times", 0.1),
+        (in_series([D(1)], {"x": sl.Erlang(30, 2), "y": sl.Erlang(30, 3)}), "streams meet", 0.15),
         (sl.flow_line([Station(D(1), breakdowns=sl.Breakdowns(D(50), D(10)))] * 4), "fixed", 0.2),
     ],
 )

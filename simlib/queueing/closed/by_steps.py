@@ -128,7 +128,11 @@ def _variability(steps: Steps, rates: Floats, times: Times, crowding: Floats) ->
     if len(steps.of) == 1 and load.any():  # start from where a plain loop would settle
         scv = np.average(station_scvs(steps, arriving, rates, times)[1], weights=load**2)
         arriving += (scv - 1) * steps.together * np.outer(rates, steps.shares(rates))
+    # A journey whose length varies by more than the gap between jobs spoils their regularity.
+    spread = np.isinf(steps.servers[steps.station]) * np.sqrt(times.variance)
+    kept = np.exp(-spread * (steps.together @ rates))
     for _ in range(SWEEPS):
+        arriving = np.diag(rates) + np.outer(kept, kept) * (arriving - np.diag(rates))
         arriving = passed_on(steps, arriving, rates, times)
     arrival, service = station_scvs(steps, arriving, rates, times)
     # With hardly more jobs than servers, regularity helps less, and a long time holds up fewer.
