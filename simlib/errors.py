@@ -42,7 +42,9 @@ def warn(message: str) -> None:
 
 def real(name: str, value: Any) -> float:
     """Return `value` as a float. Infinity passes; NaN, text and durations do not."""
-    if isinstance(value, _FALSE_NUMBERS) or not isinstance(value, numbers.Real) or value != value:
+    is_plain = type(value) is float or type(value) is int  # the usual case, kept quick
+    is_real = is_plain or isinstance(value, numbers.Real) and not isinstance(value, _FALSE_NUMBERS)
+    if not is_real or value != value:
         cure = f"; {_CHOOSE_A_UNIT}" if isinstance(value, _DURATIONS) else ""
         raise ModelError(f"{name} must be a number, not {shown(value)}{cure}")
     try:
@@ -81,6 +83,8 @@ def probability(name: str, value: Any) -> float:
 
 def whole(name: str, value: Any, least: int = 0) -> int:
     """Return `value` as an int that is at least `least`."""
+    if type(value) is int and value >= least:  # the usual case, kept quick
+        return value
     is_int = isinstance(value, numbers.Integral) and not isinstance(value, _FALSE_NUMBERS)
     if not (is_int or finite(name, value).is_integer()) or value < least:
         raise ModelError(f"{name} must be a whole number, {least} or more, not {value}")

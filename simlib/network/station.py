@@ -226,5 +226,6 @@ def _checked_breaks(breaks: Any) -> tuple[Breaks, ...]:
 
 
 def _checked_speeds(speeds: Any) -> tuple[float, ...]:
-    listed_speeds = finite_array("speeds", () if speeds is None else speeds)
-    return tuple(positive("each of the speeds", speed) for speed in listed_speeds)
+    if speeds is None or (isinstance(speeds, tuple) and not speeds):
+        return ()
+    return tuple(positive("each of the speeds", speed) for speed in finite_array("speeds", speeds))

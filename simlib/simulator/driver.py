@@ -46,12 +46,13 @@ class Simulator:
         streams: Any = None,
         record: bool = False,
         antithetic: bool = False,
+        until: float = math.inf,
     ) -> None:
         self.network, self.seed, self.measured_from = network, seed, 0.0
         self.antithetic = antithetic
         encoding, steps = _encoding(network), initial_steps(network, initial, MOST_JOBS)
         chosen = {} if streams is None else checked_streams(network, encoding.sources, streams)
-        self._draws = Draws(encoding.sources, seed, chosen, antithetic)
+        self._draws = Draws(encoding.sources, seed, chosen, antithetic, until)
         self.world = encoding.world(steps, self._draws.length, record)
         self.state = self.world.state.view(_PLAIN_STATE)[0]  # by name, which is faster than by dot
         self._patience = MOST_EVENTS_AT_ONE_TIME + 100 * len(steps)
@@ -141,7 +142,7 @@ class Simulator:
     def _respond_to(self, status: int) -> None:
         state = self.state
         if status == r.NEEDS_DRAWS:
-            self._draws.refill(self.world.sources, self.world.draws)
+            self._draws.refill(self.world.sources, self.world.draws, float(state["now"]))
         elif status == r.NEEDS_ROOM:
             self._make_room()
         elif status == r.BAD_DRAW:

@@ -132,7 +132,9 @@ class Encoding:
             "first_speed": self._table(station.speeds),
             "speed_count": len(station.speeds),
             "is_supplied": name == self._plan.supply,
-            "has_extras": bool(self._plan.extras),
+            "has_extras": bool(
+                station.queue_features or station.breakdowns and station.breakdowns.crew
+            ),
             "chooses": bool(station.queue_features),
             "rule": r.RULES.index(station.rule),
             "has_priority": bool(station.priority),
@@ -258,4 +260,5 @@ class Encoding:
 
 
 def _array(rows: Sequence[Mapping[str, Any]], kind: Any) -> Any:
-    return np.array([tuple([row.get(name, 0) for name in kind.names]) for row in rows], kind)
+    names, zeros = kind.names, itertools.repeat(0)
+    return np.array([tuple(map(row.get, names, zeros)) for row in rows], kind)

@@ -76,7 +76,8 @@ def simulate(
     target = UNLIMITED if completions is None else whole("completions", completions, least=1)
     if period is not None and positive("period", period) > (end - warmup) * (1 + 1e-12):
         raise ModelError(f"period = {period} is longer than the run after its warm-up; shorten it")
-    simulator = Simulator(network, checked_seed(seed), initial, streams, record, bool(antithetic))
+    seed = checked_seed(seed)
+    simulator = Simulator(network, seed, initial, streams, record, bool(antithetic), end)
     if warmup > 0:
         simulator.advance(warmup)
         simulator.end_warmup()

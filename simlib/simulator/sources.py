@@ -16,8 +16,9 @@ from simlib.randomness.streams import Antithetic, Generator, as_generator, named
 Key = tuple[str, ...]
 KINDS = ("service", "routing", "arrivals", "uptime", "repair", "mix", "batch", "patience", "setup")
 
-# Blocks start small, so that a short run wastes little, and grow to cut the cost of a refill.
-FIRST_BLOCK, LARGEST_BLOCK = 256, 8192
+# Small blocks waste few numbers, and large ones need few refills. Their sizes change no result,
+# but they do set how far a caller's own generator moves on, so those never depend on the run.
+FIRST_BLOCK, LARGEST_FIRST_BLOCK, LARGEST_BLOCK = 256, 1024, 8192
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Draws:
         seed: int,
         chosen: Mapping[Key, Generator],
         antithetic: bool,
+        until: float,
     ) -> None:
         self._sources, self._takers, self._offsets, self.length = sources, [], [], 0
         for source in sources:
@@ -62,14 +64,19 @@ class Draws:
             self._takers.append(source.opened(Antithetic(rng) if antithetic else rng))
             self._offsets.append(self.length)
             self.length += LARGEST_BLOCK + 2 * source.reserve
-        self._blocks = [FIRST_BLOCK] * len(sources)
+        self._until, self._drawn = math.inf if chosen else until, [0] * len(sources)
+        self._blocks = _first_blocks(sources, self._until)
 
-    def refill(self, cursors: Any, draws: Floats) -> None:
+    def refill(self, cursors: Any, draws: Floats, now: float = 0) -> None:
         """Top up each source that runs low, behind the numbers that it has not used yet."""
         for index, (start, end, reserve, may_end) in enumerate(cursors.tolist()):
             if end - start < reserve:
                 block, offset = self._blocks[index], self._offsets[index]
+                if now > 0 and self._until < math.inf:  # enough for the rest, at the rate so far
+                    rest = 1.1 * self._drawn[index] * (self._until - now) / now
+                    block = int(min(64 + self._drawn[index] / 64 + rest, LARGEST_BLOCK))
                 self._blocks[index] = min(4 * block, LARGEST_BLOCK)
+                self._drawn[index] += block + reserve
                 kept = offset + end - start
                 if start < end:
                     draws[offset:kept] = draws[start:end]
@@ -89,6 +96,17 @@ class Draws:
             f"{subject} drew {value:.4g} from {content or 'its generator'}; a time must be finite "
             "and not negative, so use a distribution such as sl.TruncatedNormal or sl.Lognormal"
         )
+
+
+def _first_blocks(sources: Sequence[Source], until: float) -> list[int]:
+    """About what a run of this length needs, so that most short runs need no second block."""
+    if until == math.inf:
+        return [FIRST_BLOCK] * len(sources)
+    means = [getattr(source.content, "mean", 0) for source in sources]
+    needs = [
+        min(16 + 1.25 * until / mean, LARGEST_FIRST_BLOCK) if mean > 0 else 0 for mean in means
+    ]
+    return [int(need or max(needs) or FIRST_BLOCK) for need in needs]
 
 
 def _moments(arrivals: Arrivals, rng: Generator) -> Callable[[int], Floats]:
