@@ -1,5 +1,6 @@
-"""Three networks, each in simlib and in a peer. Each function returns a mean flow time."""
+"""Four networks, each in simlib and in a peer. Each function returns a mean flow time."""
 
+import math
 import random
 import statistics
 
@@ -10,6 +11,15 @@ import simlib as sl
 from simlib.cases import fms, law
 
 LINE_STATIONS, LINE_BUFFER, LINE_ARRIVAL_RATE = 5, 2, 0.6
+
+# Example 7.4 of M. Rossetti, Simulation Modeling using the Kotlin Simulation Library.
+SHOP_SERVERS = {"diagnosis": 2, "1": 1, "2": 1, "3": 1, "repair": 3}
+TEST_PLANS = {  # the share, the tests as (station, mean, sd), and the repair
+    "A": (0.25, [("2", 20, 4.1), ("3", 12, 4.2), ("2", 18, 4.3), ("1", 16, 4)], (30, 60, 80)),
+    "B": (0.125, [("3", 12, 4), ("1", 15, 4)], (45, 55, 70)),
+    "C": (0.375, [("1", 18, 4.2), ("3", 14, 4.4), ("1", 12, 4.3)], (30, 40, 60)),
+    "D": (0.25, [("2", 24, 4), ("3", 30, 4)], (35, 65, 75)),
+}
 
 
 def open_line(stations: int = LINE_STATIONS) -> sl.Network:
@@ -27,6 +37,22 @@ def factory_simlib(until: float, seed: int) -> float:
 
 def agvs_simlib(until: float, seed: int) -> float:
     return sl.simulate(fms.network(agvs=10), until, seed=seed).flow_time
+
+
+def repair_shop_simlib(until: float, seed: int) -> float:
+    routes = {}
+    for plan, (_, tests, repair) in TEST_PLANS.items():
+        steps = [("diagnosis", sl.Exponential(mean=30))]
+        for name, mean, sd in tests:
+            steps += [(name, sl.Lognormal(mean=mean, sd=sd)), ("carry", sl.Uniform(2, 4))]
+        routes[plan] = [*steps, ("repair", sl.Triangular(*repair))]
+    stations = {name: sl.Station(servers=count) for name, count in SHOP_SERVERS.items()}
+    stations["carry"] = sl.Station(servers=math.inf)
+    mix = {plan: share for plan, (share, _, _) in TEST_PLANS.items()}
+    shop = sl.Network(
+        stations, routes=routes, arrivals=sl.Arrivals(sl.Exponential(mean=20), mix=mix)
+    )
+    return sl.simulate(shop, until, seed=seed).flow_time
 
 
 def line_simlib(until: float, seed: int) -> float:
@@ -116,6 +142,40 @@ def agvs_simpy(until: float, seed: int) -> float:
         env.process(vehicle())
     env.run(until=until)
     return statistics.fmean(laps)
+
+
+def repair_shop_simpy(until: float, seed: int) -> float:
+    """The test-and-repair shop, with a process for each board."""
+    rng, env, times = random.Random(seed), simpy.Environment(), []
+    stations = {name: simpy.Resource(env, count) for name, count in SHOP_SERVERS.items()}
+    plans = []
+    for _, tests, repair in TEST_PLANS.values():
+        logs = [(name, mean, math.log1p((sd / mean) ** 2)) for name, mean, sd in tests]
+        plans.append(([(name, math.log(m) - v / 2, math.sqrt(v)) for name, m, v in logs], repair))
+    shares = [share for share, _, _ in TEST_PLANS.values()]
+
+    def visit(name, work):
+        with stations[name].request() as turn:
+            yield turn
+            yield env.timeout(work)
+
+    def board(tests, repair):
+        arrived, (low, mode, high) = env.now, repair
+        yield from visit("diagnosis", rng.expovariate(1 / 30))
+        for name, mu, sigma in tests:
+            yield from visit(name, rng.lognormvariate(mu, sigma))
+            yield env.timeout(rng.uniform(2, 4))
+        yield from visit("repair", rng.triangular(low, high, mode))
+        times.append(env.now - arrived)
+
+    def source():
+        while True:
+            yield env.timeout(rng.expovariate(1 / 20))
+            env.process(board(*rng.choices(plans, shares)[0]))
+
+    env.process(source())
+    env.run(until=until)
+    return statistics.fmean(times)
 
 
 def line_ciw(until: float, seed: int) -> float:

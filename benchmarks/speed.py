@@ -1,12 +1,13 @@
 """Measure every speed and memory goal: python benchmarks/speed.py [GROUP ...]
 
-The groups are peers, scaling, cases and classroom. The exit status is 1 if simlib and a peer
-disagree. A missed goal is only marked, since it depends on the machine.
+The groups are peers, scaling, short, cases, exact and classroom. The exit status is 1 if simlib and
+a peer disagree. A missed goal is only marked, since it depends on the machine.
 """
 
 import contextlib
 import gc
 import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -21,6 +22,7 @@ import nbclient
 import nbformat
 import network_models as networks
 import pandas as pd
+import sampling
 
 import simlib as sl
 from simlib.cases import fms, law
@@ -71,8 +73,10 @@ def race(work: str, ours: Model, theirs: Model, until: float, goal: float) -> st
 
 def peers() -> Iterator[str]:
     n, e = networks, engines
-    yield race("`simulate` over SimPy, Law's factory", n.factory_simlib, n.factory_simpy, 1e5, 60)
-    yield race("`simulate` over SimPy, AGV system", n.agvs_simlib, n.agvs_simpy, 2e6, 60)
+    yield race("`simulate` over SimPy, Law's factory", n.factory_simlib, n.factory_simpy, 1e5, 100)
+    yield race("`simulate` over SimPy, AGV system", n.agvs_simlib, n.agvs_simpy, 2e6, 100)
+    shop = n.repair_shop_simlib, n.repair_shop_simpy
+    yield race("`simulate` over SimPy, test-and-repair shop", *shop, 1e6, 60)
     yield race("`simulate` over Ciw, line with blocking", n.line_simlib, n.line_ciw, 2e4, 150)
     yield race("engine with callbacks over SimPy, M/M/1", e.mm1_callbacks, e.mm1_simpy, 1e5, 3)
     yield race("engine with processes over SimPy, M/M/1", e.mm1_processes, e.mm1_simpy, 1e5, 1.2)
@@ -115,9 +119,34 @@ def scaling() -> Iterator[str]:
         yield at_most(f"{10 * few} stations over {few}: cost of an event", growth, 2, "×")
 
 
+def short() -> Iterator[str]:
+    def shifts(factory: Callable[[], sl.Network]) -> None:
+        sl.replicate(lambda seed: sl.simulate(factory(), 480, seed=seed).flow_time, 1000, seed=1)
+
+    built = law.factory()
+    for how, factory in [("built once", lambda: built), ("built anew for each", law.factory)]:
+        turns = [
+            (timed(shifts, factory)[0], timed(networks.factory_simlib, 480_000, 1)[0])
+            for _ in range(15)
+        ]
+        ratio = statistics.median(many / one for many, one in turns)
+        yield at_most(f"1,000 shifts of Law's factory over one run as long; {how}", ratio, 4, "×")
+    ratio, name = max((ratio, name) for name, ratio in sampling.sampling_ratios().items())
+    yield at_most(f"one `sample` over a draw from numpy, worst ({name})", ratio, 20, "×")
+
+
 def in_new_python(statement: str, **variables: str) -> float:
     command = [sys.executable, "-c", statement]
     return timed(subprocess.run, command, env=os.environ | variables, check=True)[0]
+
+
+def transfer_line(count: int) -> sl.Network:
+    machines = []
+    for n in range(count):
+        times = sl.Exponential(mean=100 * (1 + n % 3)), sl.Exponential(mean=3 + n % 20)
+        stops = sl.Breakdowns(*times, clock=("working", "calendar")[n % 2])
+        machines.append(sl.Station(sl.Deterministic(1 - n % 4 / 20), breakdowns=stops))
+    return sl.flow_line(machines, buffers=10)
 
 
 def cases() -> Iterator[str]:
@@ -140,6 +169,8 @@ def cases() -> Iterator[str]:
     yield at_most("MVA, 100 stations and 10,000 jobs", seconds(sl.solve, loop, "mva"), 1, " s")
     line = sl.flow_line([sl.Erlang(k=2, mean=1)] * 50, buffers=2)
     yield at_most("decomposing 50 stations", seconds(sl.solve, line, "decomposition"), 0.2, " s")
+    line = transfer_line(50)
+    yield at_most("a transfer line of 50 unequal machines", seconds(sl.solve, line), 0.5, " s")
     with tempfile.TemporaryDirectory() as folder:
         path, times = Path(folder, "times.csv"), sl.Exponential(mean=9).sample(1, 1_000_000)
         path.write_text("part,minutes\n" + "".join(f"P{n},{t:.2f}\n" for n, t in enumerate(times)))
@@ -148,6 +179,23 @@ def cases() -> Iterator[str]:
         pd.read_csv(path).to_excel(path.with_suffix(".xlsx"), index=False)
         reading = timed(sl.read_observations, path.with_suffix(".xlsx"), "minutes")[0]
         yield at_most("`read_observations`, a million rows of xlsx", reading, 5, " s")
+
+
+def exact() -> Iterator[str]:
+    stops = sl.Breakdowns(sl.Exponential(mean=50), sl.Exponential(mean=5), clock="working")
+    failing, steady = sl.Station(sl.Exponential(mean=1), breakdowns=stops), sl.Erlang(k=2, mean=1)
+    for line, goal in [(sl.flow_line([failing] * 4, 17), 5), (sl.flow_line([steady] * 6, 5), 60)]:
+        taken, solution = timed(sl.solve, line, "exact")
+        yield at_most(f"an exact answer from {solution.states:,} states", taken, goal, " s")
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # in kB on Linux
+    yield at_most("the process's peak memory by then", peak / 1e6, 2, " GB")
+
+    def refusal() -> None:
+        with contextlib.suppress(sl.ModelError):
+            sl.solve(sl.flow_line([steady] * 7, 5), "exact")
+            raise SystemExit("the chain was not refused")
+
+    yield at_most("refusing a chain of 15 million states", seconds(refusal), 3, " s")
 
 
 def redraws(path: Path) -> Iterator[tuple[float, str]]:
@@ -177,7 +225,7 @@ def classroom() -> Iterator[str]:
     yield at_most(f"Run All, slowest (chapter {name})", slowest, 30, " s")
 
 
-GROUPS = {group.__name__: group for group in (peers, scaling, cases, classroom)}
+GROUPS = {group.__name__: group for group in (peers, scaling, short, cases, exact, classroom)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(GROUPS):
