@@ -2,9 +2,13 @@
 
 import json
 import logging
+import os
 import shutil
+import sysconfig
 import warnings
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +24,7 @@ from simlib.cli.homework.marking import STOPPED, configure
 from simlib.cli.homework.notebooks import ISSUED, for_marking
 from simlib.cli.homework.roster import owner, words_in
 from simlib.cli.homework.sets import Key
+from simlib.errors import ModelError
 
 SETTINGS = b"from simlib.cli.homework.marking import configure\n\nc = configure(get_config())\n"
 
@@ -68,7 +73,11 @@ class Grader:
         write_whole(self.root / "nbgrader_config.py", SETTINGS)
         template = for_marking([], next(iter(self.keys.values())))
         write_whole(self.root / "source" / name / f"{name}.ipynb", template)
-        self._convert(GenerateAssignment, "*")
+        try:
+            with _own_programs_first():  # nbgrader runs `alembic` to make a new gradebook
+                self._convert(GenerateAssignment, "*")
+        except NbGraderException:
+            raise ModelError(f"nbgrader cannot set up {name}; nbgrader/log.txt says why") from None
 
     def mark(self, student: str, paths: list[Path], again: bool) -> Mark:
         """Mark a student's notebook, unless that very code has been marked before."""
@@ -123,6 +132,17 @@ class Grader:
                 step(coursedir=folder, config=config, log=log, force=True).start()
         finally:
             file.close()
+
+
+@contextmanager
+def _own_programs_first() -> Iterator[None]:
+    """Let this environment's programs be found by name, even if it has not been activated."""
+    before = os.environ.get("PATH", os.defpath)
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), before])
+    try:
+        yield
+    finally:
+        os.environ["PATH"] = before
 
 
 def _sources(path: Path, kind: str) -> list[str] | None:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -51,7 +52,9 @@ def never_ending(cells):
 
 
 def grade(course):
-    return main(["homework", "grade", str(course), "--seconds", "12"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", os.defpath)  # the README's environment is never activated
+        return main(["homework", "grade", str(course), "--seconds", "12"])
 
 
 def table(course, sheet="all marks"):
@@ -143,6 +146,16 @@ def test_a_second_round_runs_only_what_changed_and_keeps_a_lecturers_marks(
     marks = table(course)
     assert [marks[student]["total"] for student in ("wrong", "empty", "right")] == [14.5, 20, 0]
     assert unchanged.stat().st_mtime_ns == before
+
+
+def test_a_damaged_gradebook_is_reported_and_the_marks_stay(course, tmp_path, capsys):
+    course = shutil.copytree(course, tmp_path / "moved")
+    before = table(course)
+    (course / "nbgrader/gradebook.db").write_text("This is no database. " * 100)
+    assert grade(course) == 1
+    assert "cannot set up set1; nbgrader/log.txt says why" in capsys.readouterr().err
+    assert "not a database" in (course / "nbgrader/log.txt").read_text(encoding="utf-8")
+    assert table(course) == before
 
 
 def test_nbgraders_own_command_gives_the_same_marks(course, tmp_path):
