@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 MINUTES = 60_000  # Playwright counts in milliseconds
 
@@ -60,17 +61,33 @@ def browser_page(width=1280, height=900):
 
 def run_chapter(page, server, name):
     """Open a chapter, choose Run All, and return its panel once every cell has run."""
+    replies = _listen_for_replies(page)
     page.goto(
         f"{server['url']}lab/workspaces/{name[:2]}/tree/notebooks/{name}?token={server['token']}"
     )
     page.get_by_text("| Idle").wait_for()
     notebook = page.locator(".jp-NotebookPanel:not(.lp-mod-hidden)")
+    cells = json.loads(Path(server["root_dir"], "notebooks", name).read_bytes())["cells"]
     choose(page, "Run", "Run All Cells")
-    waiting = notebook.locator(".jp-InputPrompt", has_text="[*]")
-    waiting.last.wait_for(state="attached")
-    waiting.last.wait_for(state="detached")
+    # The page cannot tell us: a folded cell has no prompt, and a quick one's [*] is easily missed.
+    deadline = time.monotonic() + 2 * MINUTES / 1000
+    while len(replies) < sum(cell["cell_type"] == "code" for cell in cells):
+        assert time.monotonic() < deadline, f"only {len(replies)} cells of {name} have run"
+        page.wait_for_timeout(100)
     page.get_by_text("| Idle").wait_for()
     return notebook
+
+
+def _listen_for_replies(page):
+    """Return a list that grows by one whenever the kernel has finished a cell."""
+    replies = []
+
+    def receive(frame):
+        if b'"execute_reply"' in (frame.encode() if isinstance(frame, str) else frame):
+            replies.append(frame)
+
+    page.on("websocket", lambda socket: socket.on("framereceived", receive))
+    return replies
 
 
 def choose(page, menu, entry):

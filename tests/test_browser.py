@@ -61,6 +61,7 @@ def test_a_slider_redraws_welchs_plot(server, page):
 def test_run_all_gives_no_answer_away(server, page):
     notebook = run_chapter(page, server, "00_start_here.ipynb")
     answer = notebook.locator(".jp-OutputArea-output", has_text="a second inspector")
+    answer.wait_for(state="attached")
     assert answer.count() == 1 and not answer.is_visible()
     notebook.locator(".jp-showHiddenCellsButton").last.click()
     answer.wait_for()
