@@ -106,7 +106,8 @@ def _first_blocks(sources: Sequence[Source], until: float) -> list[int]:
     needs = [
         min(16 + 1.25 * until / mean, LARGEST_FIRST_BLOCK) if mean > 0 else 0 for mean in means
     ]
-    return [int(need or max(needs) or FIRST_BLOCK) for need in needs]
+    unknown = max(needs, default=0) or FIRST_BLOCK  # for a source with no mean to go by
+    return [int(need or unknown) for need in needs]
 
 
 def _moments(arrivals: Arrivals, rng: Generator) -> Callable[[int], Floats]:
