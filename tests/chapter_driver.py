@@ -5,6 +5,7 @@ import contextlib
 import io
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import ipywidgets
 from matplotlib import pyplot
@@ -42,6 +43,19 @@ def assigned(source):
     nodes = list(ast.walk(ast.parse("".join(source))))
     stored = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
     return stored | {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+
+
+def definitions(number, *wanted, **known):
+    """Run the imports of a chapter, and only the statements that define the wanted names."""
+    namespace, found = dict(known), []
+    for cell in code_cells(CHAPTERS[number]):
+        for node in ast.parse("".join(cell["source"])).body:
+            name = getattr(node, "name", None) or "".join(assigned(ast.unparse(node)))
+            if isinstance(node, ast.Import) or name in wanted:
+                run_source(ast.unparse(node), namespace)
+                found.append(name)
+    assert all(found.count(name) == 1 for name in wanted), f"not defined once each: {wanted}"
+    return SimpleNamespace(**namespace)
 
 
 def run_without_solutions(path):

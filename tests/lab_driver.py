@@ -9,6 +9,8 @@ import sys
 import time
 from pathlib import Path
 
+from chapter_driver import code_cells
+
 MINUTES = 60_000  # Playwright counts in milliseconds
 
 # JupyterLab keeps only the cells in view on the page unless told otherwise, and asks about news.
@@ -67,11 +69,11 @@ def run_chapter(page, server, name):
     )
     page.get_by_text("| Idle").wait_for()
     notebook = page.locator(".jp-NotebookPanel:not(.lp-mod-hidden)")
-    cells = json.loads(Path(server["root_dir"], "notebooks", name).read_bytes())["cells"]
+    cells = code_cells(Path(server["root_dir"], "notebooks", name))
     choose(page, "Run", "Run All Cells")
     # The page cannot tell us: a folded cell has no prompt, and a quick one's [*] is easily missed.
     deadline = time.monotonic() + 2 * MINUTES / 1000
-    while len(replies) < sum(cell["cell_type"] == "code" for cell in cells):
+    while len(replies) < len(cells):
         assert time.monotonic() < deadline, f"only {len(replies)} cells of {name} have run"
         page.wait_for_timeout(100)
     page.get_by_text("| Idle").wait_for()

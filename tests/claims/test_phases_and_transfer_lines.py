@@ -1,25 +1,10 @@
 """What chapters 18 and 19 say of their sliders and designs, but do not compute."""
 
-import ast
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
-from chapter_driver import CHAPTERS, assigned, code_cells, run_source
+from chapter_driver import definitions
 
 import simlib as sl
-
-
-def definitions(number, *wanted):
-    """Run the imports of a chapter, and only the statements that define the wanted names."""
-    namespace = {}
-    for cell in code_cells(CHAPTERS[number]):
-        source = "".join(cell["source"])
-        for node in ast.parse(source).body:
-            name = getattr(node, "name", None) or "".join(assigned(ast.unparse(node)))
-            if isinstance(node, ast.Import) or name in wanted:
-                run_source(ast.unparse(node), namespace)
-    return SimpleNamespace(**namespace)
 
 
 @pytest.fixture(scope="module")

@@ -3,21 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from chapter_driver import CHAPTERS, code_cells, run_source
+from chapter_driver import CHAPTERS, definitions
 from statistical import assert_mean_is
 
 import simlib as sl
 from simlib.cases import law
-
-
-def functions_of(chapter, *names, **known):
-    """Some functions, just as a chapter defines them."""
-    namespace = {"np": np, "sl": sl, **known}
-    sources = ["".join(cell["source"]) for cell in code_cells(CHAPTERS[chapter])]
-    for name in names:
-        (source,) = [source for source in sources if f"def {name}(" in source]
-        run_source(source.partition("\nsl.check(")[0], namespace)
-    return [namespace[name] for name in names]
 
 
 def flow_times(network, runs=20, until=100_000):
@@ -53,14 +43,14 @@ def test_grinders_with_the_same_two_moments_differ_by_a_fifth_under_regular_arri
 
 @pytest.fixture
 def exact():
-    return functions_of(4, "exact_cost_and_backlog")[0]
+    return definitions(4, "exact_cost_and_backlog").exact_cost_and_backlog
 
 
 class TestStockroom:
     @pytest.mark.parametrize(("policy", "cost"), [((20, 60), 118.95), ((25, 60), 118.12)])
     def test_the_exact_cost_is_what_its_simulation_averages(self, exact, policy, cost):
-        (stockroom,) = functions_of(4, "stockroom", exponential=lambda m, rng: rng.exponential(m))
-        runs = [stockroom(*policy, np.random.default_rng(seed)) for seed in range(100)]
+        chapter = definitions(4, "stockroom", exponential=lambda m, rng: rng.exponential(m))
+        runs = [chapter.stockroom(*policy, np.random.default_rng(seed)) for seed in range(100)]
         paths = [np.transpose(path) for _, path in runs]
         short = [np.diff(times, append=120)[levels < 0].sum() / 120 for times, levels in paths]
         assert exact(policy)[0] == pytest.approx(cost, abs=0.01)
@@ -85,7 +75,7 @@ def test_the_chances_of_the_bonus_by_the_checks_recursion_and_by_the_simulator(
 ):
     means = {"fuselage": 2.8, "wings": 3.0, "fitting out": 2.7}
     stages = {name: sl.Lognormal(mean=mean, sd=1) for name, mean in means.items()}
-    (in_time,) = functions_of(5, "in_time", stages=stages)
+    in_time = definitions(5, "in_time", stages=stages).in_time
     earned = in_time(bays, tooled, np.random.default_rng(1), runs=20_000)
     assert chance in sl.stats.proportion_interval(earned, 20_000, level=0.9999)
 
