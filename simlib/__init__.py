@@ -63,7 +63,7 @@ from simlib.stats.summaries import summarize
 from simlib.stats.sweeps import sweep
 from simlib.stats.warmup import batch_means, mser5, replication_deletion, welch
 
-__version__ = "1.0.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Arrivals",

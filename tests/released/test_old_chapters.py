@@ -1,25 +1,26 @@
-"""The first release's chapters, as they lie in a student's folder, run against today's library."""
+"""Released chapters, as they lie in a student's folder, run against today's library."""
 
 import contextlib
-import shutil
-from pathlib import Path
 
 import pytest
-from chapter_driver import code_cells, exercises, run_source
+from chapter_driver import run_source
+from released.workbooks import RELEASES, notebooks, unpack
 
-HERE = Path(__file__).parent
+CHAPTERS = {(r, name): cells for r in RELEASES for name, cells in notebooks(r).items()}
 
 
-@pytest.mark.parametrize("path", sorted((HERE / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
-def test_every_cell_runs_and_each_check_accepts_its_solution(path, tmp_path):
-    shutil.copytree(HERE.parent.parent / "data", tmp_path / "data")
-    (tmp_path / "notebooks").mkdir()
-    checks = {solution["id"]: check for _, check, solution in exercises(path)}
+def tags(cell):
+    return cell["metadata"].get("tags", [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("release", "name"), CHAPTERS)
+def test_every_cell_runs_and_each_check_accepts_its_solution(release, name, tmp_path):
+    cells = [cell for cell in CHAPTERS[release, name] if cell["cell_type"] == "code"]
     namespace = {"__name__": "__main__"}
-    with contextlib.chdir(tmp_path / "notebooks"):
-        for cell in code_cells(path):
+    with contextlib.chdir(unpack(release, tmp_path) / "notebooks"):
+        for before, cell in zip([None, *cells], cells):
             run_source(cell["source"], namespace)
-            if cell["id"] in checks:
-                verdict = run_source(checks.pop(cell["id"])["source"], namespace)
-                assert verdict, f"{cell['source'][0]}: {verdict}"
-    assert not checks
+            if "solution" in tags(cell):
+                verdict = run_source(before["source"], namespace)
+                assert "check" in tags(before) and verdict, f"{cell['source'][0]}: {verdict}"

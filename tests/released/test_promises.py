@@ -2,12 +2,11 @@
 
 import json
 import pkgutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from released.recording import CALLS, arguments, measures
+from released.calls import CALLS
+from released.recording import COMMANDS, arguments, flags, measures
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
 PROMISES = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in RELEASES}
@@ -59,11 +58,11 @@ def test_every_name_takes_the_same_arguments(release):
     assert broken == []
 
 
-@each_release
-def test_the_command_takes_the_same_flags(release):
-    command = [sys.executable, "-m", "simlib", "lab", "--help"]
-    words = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert set() < set(PROMISES[release]["flags"]) <= set(words)
+@pytest.mark.slow
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_takes_the_same_flags(command):
+    promised = {flag for each in PROMISES.values() for flag in each["flags"].get(command, [])}
+    assert set() < promised <= set(flags(command))
 
 
 @pytest.mark.parametrize(
