@@ -44,7 +44,7 @@ def station_notes(network: Network, name: str) -> list[str]:
         notes.append(f"in shifts of {_number(station.servers.period)}")
     elif 1 < station.servers < math.inf:
         notes.append(f"{station.servers} servers")
-    if station.buffer < math.inf and not station.is_delay and name != network.supply:
+    if station.buffer < math.inf and not station.is_delay and name not in network.plan.supplies:
         notes.append(f"buffer {station.buffer}" if station.buffer else "no buffer")
     notes += [*_queue_notes(station), *_stop_notes(station)]
     if station.quantum:

@@ -170,7 +170,7 @@ def _footnotes(network: Network, width: float) -> Iterator[tuple[str, str]]:
 
 def _station_box(network: Network, name: str) -> Box:
     station = network.stations[name]
-    slots = 0 if station.is_delay or name == network.supply else int(min(station.buffer, 5))
+    slots = 0 if station.is_delay or name in network.plan.supplies else int(min(station.buffer, 5))
     several = 1 < station.most_servers < math.inf
     half_height = 12 * min(station.most_servers, 3) if several else RADIUS
     width = SLOT * slots + 2 * RADIUS + 8 * several + 6 * bool(slots)

@@ -46,9 +46,10 @@ def _check_classes(plan: Plan) -> None:
 def _require_classes(plan: Plan, subject: str, names: Iterable[str]) -> None:
     for name in names:
         if name not in plan.classes:
+            source = "routes=" if plan.supplies else "the population or the arrivals"
             raise ModelError(
-                f"{subject} names the class {name!r}, which is not in the population or "
-                f"the arrivals; {suggestion(name, plan.classes)}"
+                f"{subject} names the class {name!r}, which is not in {source}; "
+                f"{suggestion(name, plan.classes)}"
             )
 
 
@@ -93,11 +94,11 @@ def _check_source(plan: Plan, job_class: str) -> None:
         stream, where = feed.arrivals, f" at {feed.station!r}" if feed.station else ""
         if stream.gaps and stream.gaps.mean == 0 and not stream.replace(closes=None).ends:
             raise ModelError(f"arrivals{where} take no time, so the clock would never move")
-    if plan.supply is not None:
-        first = next(step for step in plan.steps if step.station == plan.supply)
-        if plan.stations[plan.supply].is_delay or first.service.mean == 0:
+    for name in (name for name, made in plan.supplies.items() if made == job_class):
+        first = plan.steps[plan.supply_step(name)]
+        if plan.stations[name].is_delay or not (first.is_absorbed or first.service.mean):
             raise ModelError(
-                f"the supply station {plan.supply!r} would make endless jobs in no time; "
+                f"the supply station {name!r} would make endless jobs in no time; "
                 "it needs a finite number of servers and a positive service time"
             )
 

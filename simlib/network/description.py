@@ -12,7 +12,7 @@ from simlib.network.arguments import spelled
 from simlib.network.arrivals import checked_streams
 from simlib.network.checks import check
 from simlib.network.frozen import FrozenDict, by_name
-from simlib.network.plan import Plan
+from simlib.network.plan import Plan, supplied
 from simlib.network.routing import (
     ShortestQueue,
     checked_routes,
@@ -45,8 +45,9 @@ class Network:
         arrivals, or an Arrivals, or a dict of those by class. With `routes`, name no station.
     population : int, or dict of int by class, optional
         Makes the network closed. Jobs start at the first station, which has visit ratio 1.
-    supply : str, optional
-        Makes the network saturated: this station starts a new job whenever a server is free.
+    supply : str, or list of str, optional
+        Makes the network saturated: such a station starts a new job whenever a server is free.
+        With `routes`, each makes the class whose route starts there, such as a part to assemble.
     routes : dict, optional
         In place of `routing`, a list of steps for each class. A step is a station's name, or a
         pair of that and the step's own time. In a closed network, the list is one lap.
@@ -73,7 +74,7 @@ class Network:
     arrivals: Any = None
     population: int | Mapping[str, int] | None = None
     _: KW_ONLY
-    supply: str | None = None
+    supply: str | Sequence[str] | None = None
     routes: Mapping[str, Any] | None = None
     crews: Mapping[str, int] | None = None
 
@@ -91,9 +92,8 @@ class Network:
             arrivals=None if self.arrivals is None else self._checked_arrivals(),
             population=None if self.population is None else _checked_population(self.population),
             crews=None if self.crews is None else _checked_crews(self.crews),
+            supply=None if self.supply is None else self._checked_supply(),
         )
-        if self.supply is not None:
-            require_station(self.stations, "supply names", self.supply)
         if self.routes:
             self._check_source_of_routes(self.routes)
         check(self.plan)
@@ -151,6 +151,14 @@ class Network:
             {name: checked_streams(f"arrivals at {name!r}", arrivals[name]) for name in arrivals}
         )
 
+    def _checked_supply(self) -> str | tuple[str, ...]:
+        names: Any = self.supply if isinstance(self.supply, list | tuple) else [self.supply]
+        for name in names:
+            require_station(self.stations, "supply names", name)
+        if not names or len(set(names)) < len(names):
+            raise ModelError(f"supply must name one or more stations, each once, not {names}")
+        return names[0] if len(names) == 1 else tuple(names)
+
     def _check_source_of_routes(self, routes: Mapping[str, Any]) -> None:
         if self.routing:
             raise ModelError("routing= and routes= both say where jobs go; give one of them")
@@ -159,16 +167,14 @@ class Network:
             if name not in routes:
                 cure = suggestion(name, routes)
                 raise ModelError(f"jobs of the class {name!r} have no route; {cure}")
-        if len(routes) > 1 and not named:
+        if len(routes) > 1 and not named and self.supply is None:
             cures = {
                 "open": "write arrivals=sl.Arrivals(gaps, mix=...), or a dict of gaps by class",
                 "closed": "give the population by class",
-                "saturated": "supply= makes only one class, so use population= or arrivals=",
             }
             raise ModelError(f"which jobs take the routes {listed(routes)}? {cures[self.kind]}")
-        first = step_parts(next(iter(routes.values()))[0])[0]
-        if self.supply is not None and first != (self.supply,):
-            raise ModelError(f"supply names {self.supply!r}, so the route must start there")
+        if self.supply is not None:
+            _check_supplied_routes(routes, supplied(self.supply))
 
     def __repr__(self) -> str:
         lines = [f"{self.kind.capitalize()} network"]
@@ -185,7 +191,7 @@ class Network:
         if self.population is not None:
             lines.append(f"population: {self.population}")
         if self.supply is not None:
-            lines.append(f"never starved: {self.supply}")
+            lines.append(f"never starved: {', '.join(self.plan.supplies)}")
         return "\n  ".join(lines)
 
     def _onward_text(self, name: str) -> str:
@@ -279,6 +285,25 @@ def _checked_stations(stations: Any) -> FrozenDict:
         if not isinstance(station, Station):
             raise ModelError(f"station {name!r} must be a sl.Station(...), not {shown(station)}")
     return FrozenDict(stations)
+
+
+def _check_supplied_routes(routes: Mapping[str, Any], names: Sequence[str]) -> None:
+    """The routes and the stations that are never starved must pair off."""
+    starts = {each: step_parts(steps[0])[0] for each, steps in routes.items()}
+    for name in names:
+        made = [each for each in starts if starts[each] == (name,)]
+        if not made:
+            raise ModelError(f"supply names {name!r}, so a route must start there")
+        if len(made) > 1:
+            raise ModelError(
+                f"the routes {listed(made)} all start at {name!r}, where supply= makes only one "
+                "class; give each a first station of its own, or use population= or arrivals="
+            )
+    for each, start in starts.items():
+        if len(start) > 1 or start[0] not in names:
+            raise ModelError(
+                f"nothing supplies the route of {each!r}; add its first station to supply=[...]"
+            )
 
 
 def _named_classes(source: Any) -> list[str]:

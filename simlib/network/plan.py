@@ -34,6 +34,11 @@ class Feed:
     mix: Mapping[str, float]  # a share for each class that it brings, even if that is just one
 
 
+def supplied(supply: Any) -> tuple[str, ...]:
+    """The stations that `supply=` names, be they none, one or several."""
+    return (supply,) if isinstance(supply, str) else supply or ()
+
+
 class Plan:
     """A network in one form, whichever way it was written. It is made once, as `network.plan`.
 
@@ -45,6 +50,8 @@ class Plan:
         The number of jobs by class; empty unless the network is closed.
     feeds : list of Feed
         Empty unless the network is open.
+    supplies : dict
+        The class that each never-starved station makes; empty unless the network is saturated.
     steps : list of Step
         Every way through the network, in full. `entry` says where a job begins.
     routes : dict
@@ -58,7 +65,7 @@ class Plan:
 
     def __init__(self, network: Any) -> None:
         self.stations: Mapping[str, Station] = network.stations
-        self.kind, self.supply, self.routing = network.kind, network.supply, network.routing
+        self.kind, self.routing = network.kind, network.routing
         self.lists: Mapping[str, Any] = network.routes or {}
         self.crews: Mapping[str, int] = network.crews or {}
         self.place = {name: index for index, name in enumerate(self.stations)}
@@ -66,7 +73,9 @@ class Plan:
         self.populations: Mapping[str, int] = self._by_class(network.population or {})
         self.feeds = list(self._feeds(network.arrivals or {}))
         names = [*self.populations, *(job_class for feed in self.feeds for job_class in feed.mix)]
-        self.classes = tuple(dict.fromkeys(names)) or (self._only,)
+        self.classes = tuple(dict.fromkeys(names or self.lists)) or (self._only,)
+        made_at = {step_parts(steps[0])[0][0]: each for each, steps in self.lists.items()}
+        self.supplies = {name: made_at.get(name, self._only) for name in supplied(network.supply)}
         self.routes = {each: self._rows(each) for each in self.classes}
         self.entrances = {each: self._entrances(each) for each in self.classes}
         self.visited = {each: self._visited(each) for each in self.classes}
@@ -94,6 +103,10 @@ class Plan:
         pairs = [(step.job_class, step.station) for step in self.steps]
         return among([pairs.index((job_class, name)) for name in names])
 
+    def supply_step(self, station: str) -> Any:
+        """The step at which the jobs of a never-starved station begin."""
+        return self.entry(self.supplies[station], station).targets[0]
+
     @cached_property
     def arrival_times(self) -> Mapping[tuple[str, str], Distribution]:
         """The gaps by (station, class). They tell all about the arrivals only without `extras`."""
@@ -107,6 +120,8 @@ class Plan:
     def extras(self) -> dict[str, str]:
         """The features that classical queueing networks lack, each with words for where it is."""
         found = {"routes as lists": ""} if self.lists else {}
+        if len(self.supplies) > 1:
+            found["several supplies"] = ""
         for feed in self.feeds:
             found |= dict.fromkeys(feed.arrivals.features, "")
         for name, station in self.stations.items():
@@ -165,8 +180,8 @@ class Plan:
         """In a closed network, a class starts at the first station that its routing lists."""
         if self.lists:
             return step_parts(self.lists[job_class][0])[0]
-        if self.supply is not None:
-            return (self.supply,)
+        if self.supplies:
+            return tuple(self.supplies)
         if self.feeds:
             return tuple(str(feed.station) for feed in self.feeds if job_class in feed.mix)
         routed = [name for name, row in self.routes[job_class].items() if row]

@@ -54,7 +54,7 @@ def _closed_by_steps(plan: Plan) -> Iterator[str]:
 
 
 def _line(plan: Plan) -> Iterator[str]:
-    buffers = [station.buffer for name, station in plan.stations.items() if name != plan.supply]
+    buffers = [each.buffer for name, each in plan.stations.items() if name not in plan.supplies]
     if len(buffers) > 1 and 0 in buffers:
         yield "where a line has no buffer, this method's throughput can be off by a fifth"
     if len(buffers) > 1 and np.ptp(_scvs(plan)) > 0.9:

@@ -43,6 +43,8 @@ class Encoding:
         self._most_moves = int(sum(count * each.jobs_per_server + 1 for count, each in places))
         self._stations = [self._station(name, each) for name, each in plan.stations.items()]
         self._steps = [self._step(step) for step in plan.steps]
+        for step in map(plan.supply_step, plan.supplies):
+            self._lines[self._steps[step]["line"]]["supply_step"] = step
         feeds = [self._feed(feed) for feed in plan.feeds]
         pauses = [
             {**vars(pause), "station": index}
@@ -131,7 +133,7 @@ class Encoding:
             "line_count": len(needs),
             "first_speed": self._table(station.speeds),
             "speed_count": len(station.speeds),
-            "is_supplied": name == self._plan.supply,
+            "is_supplied": name in self._plan.supplies,
             "has_extras": bool(
                 station.queue_features or station.breakdowns and station.breakdowns.crew
             ),
@@ -155,7 +157,8 @@ class Encoding:
             row["wears"] = station.breakdowns.clock == "working"
         server = {"station": self._plan.place[name], "set_up_for": NONE, "calls": NONE}
         self._servers += [server] * count
-        self._lines += [{"need": need, "first": NONE, "blocked_head": NONE} for need in needs]
+        empty = {"first": NONE, "blocked_head": NONE, "supply_step": NONE}
+        self._lines += [{"need": need, **empty} for need in needs]
         return row
 
     def _step(self, step: Step) -> Row:
@@ -235,7 +238,6 @@ class Encoding:
             "pending": NONE,
             "first_spare_slot": NONE,
             "open_feeds": len(plan.feeds) or 1,  # the other sources of jobs never end
-            "supply_step": plan.entry(plan.classes[0]).targets[0] if plan.supply else NONE,
             # A ring of blocked stations needs a route that leads back to a finite buffer.
             "may_deadlock": any(
                 plan.place[target] < plan.place[origin] and plan.stations[target].buffer < math.inf

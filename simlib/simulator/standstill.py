@@ -36,8 +36,8 @@ class Prospects:
 
     def _from_outside(self) -> set[Any]:
         plan, events = self.plan, self.world.events[: self.world.state["event_count"][0]]
-        if plan.supply is not None:
-            return set(plan.entry(plan.classes[0]).targets)
+        if plan.supplies:
+            return set(map(plan.supply_step, plan.supplies))
         feeds = [plan.feeds[index] for index in events["subject"][events["kind"] == r.ARRIVAL]]
         forks = [plan.entry(each, f.station) for f in feeds for each in f.mix if f.mix[each]]
         return {target for fork in forks for target in fork.targets}
@@ -93,7 +93,12 @@ def drifting_stocks(plan: Plan) -> list[str]:
         if is_bounded or len(station.assembles or ()) < 2:
             continue
         streams = [feed.arrivals for feed in plan.feeds if feed.mix.keys() & station.assembles]
-        if any(not each.ends and (each.mix or each.rates or each.gaps.scv > 0) for each in streams):
+        random = [not s.ends and (s.mix or s.rates or s.gaps.scv > 0) for s in streams]
+        makers = [
+            at for at in plan.supplies if at != name and plan.supplies[at] in station.assembles
+        ]
+        random += [time.scv > 0 for at in makers if len(makers) > 1 for time in plan.times_at(at)]
+        if any(random):
             notes.append(
                 f"the parts for {name!r} come at random, so their surplus tends to grow with the "
                 "run and there is no steady state; give the station a buffer= to bound it"

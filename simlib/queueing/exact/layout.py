@@ -53,7 +53,7 @@ class Place:
         station = network.stations[name] if classes else Station()
         if station.setup and station.setup.when == "change" and len(classes) == 1:
             station = station.replace(setup=None)  # done once, it leaves no trace in the long run
-        self.station, self.is_supply = station, name == network.supply
+        self.station, self.is_supply = station, name in network.plan.supplies
         self.chooses_last = bool(station.queue_features)
         self.remembers_class = bool(station.setup and station.setup.when == "change")
         self.kinds: list[int] = []

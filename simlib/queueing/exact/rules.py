@@ -327,7 +327,7 @@ class Instant(Move):
                 self[place.servers] += (Server(),)
             if free := self.free_servers(place):
                 while length(self[place.queue]) < station.batch:
-                    self.join(place.kinds[0])  # from the supply
+                    self.join(self.layout.network.plan.supply_step(place.name))
                 self.take(place, free[0])
             elif not (station.preempt and self[place.queue] and self.displace(place)):
                 return

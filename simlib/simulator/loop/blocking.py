@@ -64,8 +64,9 @@ def fill_room(w: World) -> None:
                     line.blocked_head, target = w.jobs[j].next, w.jobs[j].target
                     station.held_up -= 1
                     moves.leave(w, j, target)
-                elif station.is_supplied and line.count < station.free * line.need:
-                    j, target = moves.create_job(state, w.jobs, w.classes, 0), state.supply_step
+                elif line.supply_step != NONE and line.count < station.free * line.need:
+                    target = line.supply_step
+                    j = moves.create_job(state, w.jobs, w.classes, w.steps[target].job_class)
                 else:
                     break
                 moves.enter(w, j, target)

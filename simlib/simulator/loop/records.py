@@ -44,7 +44,7 @@ STATE = _record(
     "now dust slack period period_start period_end bad_value",
     # `margin` is the most that one event can add to any of the arrays that grow.
     "status margin recording is_closed may_deadlock bad_source pending choosers crews_changed "
-    "supply_step open_feeds scheduled stamps event_count log_count period_count slots_used "
+    "open_feeds scheduled stamps event_count log_count period_count slots_used "
     "first_spare_slot arrivals departures lost gave_up assembled completions fired",
 )
 # What a station counts. Each count has an area: its integral over time, as of `updated`.
@@ -60,7 +60,7 @@ STATION = _record(
     "repair_crew wears",
 )
 # Where jobs wait. A station has one line, or one for each part; a server takes `need` from each.
-LINE = _record(counts="count need", small="first last blocked_head blocked_tail")
+LINE = _record(counts="count need", small="first last blocked_head blocked_tail supply_step")
 SERVER = _record(
     # `life` is the working time until it fails, from the end of the present turn on.
     "life setup_left setup_due",
