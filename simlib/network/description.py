@@ -267,16 +267,6 @@ def require_network(value: Any) -> Network:
     return value
 
 
-def require_classical(network: Any) -> Network:
-    """Like `require_network`, but refuse the features that classical queueing networks lack."""
-    for feature, where in require_network(network).plan.extras.items():
-        raise ModelError(
-            f"the network has {feature}{where}, which this method cannot represent; "
-            "use sl.simulate for it"
-        )
-    return network
-
-
 def _checked_stations(stations: Any) -> FrozenDict:
     example = "{'machine': sl.Station(sl.Exponential(mean=1))}"
     if not by_name("stations", stations, example):

@@ -3,7 +3,7 @@
 from simlib.queueing.chains.decisions import DecisionProcess
 from simlib.queueing.chains.markov import MarkovChain
 from simlib.queueing.closed.population_table import mva_table
-from simlib.queueing.lines.transfer import line_bounds
+from simlib.queueing.lines.transfer import LineBounds, line_bounds
 from simlib.queueing.networks.bottlenecks import BottleneckAnalysis, bottleneck_analysis
 from simlib.queueing.networks.laws import operational_laws
 from simlib.queueing.networks.traffic import arrival_rates, visit_ratios
@@ -21,6 +21,7 @@ from simlib.queueing.state_probabilities import (
 __all__ = [
     "BottleneckAnalysis",
     "DecisionProcess",
+    "LineBounds",
     "MarkovChain",
     "SingleQueue",
     "StoppedQueue",

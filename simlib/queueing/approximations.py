@@ -1,21 +1,28 @@
-"""Choose an approximation for a network that the classical methods refuse."""
+"""Choose an approximation for a network that the classical methods refuse.
+
+A new one needs an entry here, and one of the same name in `features.TAKES_IN`. All its answers
+are cautioned until `cautions.py` has a record of it.
+"""
 
 from simlib.network.description import Network
 from simlib.network.results import Solution
-from simlib.queueing.closed.by_steps import solve_closed_by_steps
-from simlib.queueing.lines.transfer import solve_transfer_line
-from simlib.queueing.open.by_steps import solve_open_by_steps
+from simlib.queueing.closed.by_steps import MVA_BY_STEPS, solve_closed_by_steps
+from simlib.queueing.features import left_out
+from simlib.queueing.lines.transfer import TRANSFER_LINE, solve_transfer_line
+from simlib.queueing.open.by_steps import BY_STEPS, solve_open_by_steps
 
-BY_KIND = {
-    "open": solve_open_by_steps,
-    "closed": solve_closed_by_steps,
-    "saturated": solve_transfer_line,
+APPROXIMATIONS = {
+    "open": {BY_STEPS: solve_open_by_steps},
+    "closed": {MVA_BY_STEPS: solve_closed_by_steps},
+    "saturated": {TRANSFER_LINE: solve_transfer_line},
 }
 
 
-def approximate(network: Network) -> Solution:
-    """Return an approximate solution, or raise a `ModelError` that names the feature in the way.
+def nearest_method(network: Network) -> str:
+    """The first approximation that takes in the network, or else the one that lacks least."""
+    return min(APPROXIMATIONS[network.kind], key=lambda method: len(left_out(network, method)))
 
-    These methods take in routes as lists, a product mix, setups, and failures on either clock.
-    """
-    return BY_KIND[network.kind](network)
+
+def approximate(network: Network) -> Solution:
+    """Return an approximate solution, or raise a `ModelError` that names what is in the way."""
+    return APPROXIMATIONS[network.kind][nearest_method(network)](network)

@@ -6,7 +6,7 @@ import math
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network, require_network
 from simlib.network.results import Solution
-from simlib.queueing.approximations import approximate
+from simlib.queueing.approximations import APPROXIMATIONS, approximate, nearest_method
 from simlib.queueing.cautions import caution
 from simlib.queueing.closed.convolution import solve_by_convolution
 from simlib.queueing.closed.extended_mva import solve_extended_mva
@@ -16,6 +16,7 @@ from simlib.queueing.exact.classical import solve_rewritten, with_further_tables
 from simlib.queueing.exact.loads import refuse_overload
 from simlib.queueing.exact.method import is_within_reach, solve_by_chain
 from simlib.queueing.exact.search import OutOfReach
+from simlib.queueing.features import left_out
 from simlib.queueing.lines.solver import solve_line
 from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simplified
 from simlib.queueing.open.decomposition import solve_open_decomposition
@@ -28,11 +29,6 @@ METHODS = {
     "open": ("jackson", "processor sharing", "decomposition"),
     "closed": ("mva", "convolution", "processor sharing", "extended mva"),
     "saturated": ("markov chain", "decomposition", "decomposition with effective scvs"),
-}
-BY_STEPS = {
-    "open": "decomposition by steps",
-    "closed": "mva by steps",
-    "saturated": "transfer-line decomposition",
 }
 
 
@@ -61,7 +57,7 @@ def solve(network: Network, method: str | None = None) -> Solution:
     >>> theory.method, theory.exact, round(theory.flow_time, 4)
     ('M/G/1', True, 0.8333)
     """
-    plain = network if require_network(network).plan.extras else simplified(network)
+    plain = simplified(require_network(network))
     solution = _by_quick_method(plain) if method is None else _by_named_method(plain, method)
     solution.network = network
     if not solution.exact:
@@ -76,7 +72,7 @@ def _by_quick_method(network: Network) -> Solution:
     try:
         return _by_classical_method(network)
     except ModelError as error:
-        refusal = error
+        refusal = str(error)
     try:
         return _exactly(network, QUICK)
     except OutOfReach as error:
@@ -84,7 +80,11 @@ def _by_quick_method(network: Network) -> Solution:
     try:
         return approximate(network)
     except ModelError as error:
-        refusal = error if network.plan.extras else refusal
+        unknown = left_out(network, nearest_method(network))
+        if left_out(network, "the classical methods") or "cannot take in" in refusal:
+            refusal = str(error)
+        elif unknown:
+            refusal += f". For an approximation, drop {unknown}"
     if is_within_reach(network, None):
         raise ModelError(f'{refusal}. Or try method="exact", which takes longer')
     raise ModelError(f"{refusal}. Nor is an exact answer at hand: {reason}")
@@ -111,7 +111,8 @@ def _by_classical_method(network: Network) -> Solution:
 
 def _by_named_method(network: Network, method: str) -> Solution:
     choices = METHODS[network.kind] + (METHODS["saturated"] if _is_line(network) else ())
-    choices += (BY_STEPS[network.kind],)
+    further = {name.lower(): solver for name, solver in APPROXIMATIONS[network.kind].items()}
+    choices += tuple(further)
     name = method.lower() if isinstance(method, str) else None
     if name != "exact" and name not in choices:
         cure = suggestion(method, ("exact", *choices))
@@ -121,9 +122,8 @@ def _by_named_method(network: Network, method: str) -> Solution:
             return with_further_tables(_exactly(network, FULL), network)
         except OutOfReach as reason:
             raise ModelError(f"there is no exact answer, so simulate it: {reason}") from None
-    if name in BY_STEPS.values():
-        return approximate(network)
-    network = simplified(network)
+    if name in further:
+        return further[name](network)
     if name == "extended mva":
         return solve_extended_mva(network)
     if name == "decomposition" and not _is_line(network):

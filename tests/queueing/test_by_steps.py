@@ -73,7 +73,7 @@ def test_the_unit_of_time_changes_nothing():
 def test_a_shared_fitter_is_not_ignored():
     stops = sl.Breakdowns(E(90), E(10), clock="working", crew="fitter")
     machines = [Station(D(1), breakdowns=stops)] * 3
-    with pytest.raises(sl.ModelError, match="crew 'fitter'.*simulate"):
+    with pytest.raises(sl.ModelError, match="crews=.*simulate"):
         sl.solve(sl.flow_line(machines, 5, crews={"fitter": 1}))
     assert sl.solve(sl.flow_line(machines, 5, crews={"fitter": 3})).throughput == approx(
         sl.solve(sl.flow_line([failing()] * 3, 5)).throughput

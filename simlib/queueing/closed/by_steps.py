@@ -13,7 +13,8 @@ from simlib.errors import ModelError
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.closed.extended_mva import settle_waits
-from simlib.queueing.networks.steps import Steps, Times, per, require_known
+from simlib.queueing.features import require_taken_in
+from simlib.queueing.networks.steps import Steps, Times, per
 from simlib.queueing.networks.variability import passed_on, station_scvs
 from simlib.randomness.distribution import Floats
 
@@ -33,7 +34,7 @@ def solve_closed_by_steps(network: Network) -> Solution:
     >>> round(solve_closed_by_steps(loop).throughput, 3)
     0.3
     """
-    require_known(network, allowed=["several servers"])
+    require_taken_in(network, MVA_BY_STEPS)
     steps, plan = Steps(network), network.plan
     population = np.array([plan.populations[each] for each in plan.classes])
     if (count := math.prod((population + 1).tolist())) > MOST_POPULATIONS:

@@ -7,8 +7,9 @@ import numpy as np
 from simlib.errors import ROUNDING, ModelError
 from simlib.network.description import Network
 from simlib.network.results import Solution
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.traffic import service_means, visits_by_class
-from simlib.queueing.networks.two_moments import require_only, service_squares
+from simlib.queueing.networks.two_moments import service_squares
 from simlib.randomness.distribution import Floats
 
 # The recursion visits every smaller population: (N1 + 1)(N2 + 1)... of them.
@@ -32,7 +33,7 @@ def solve_extended_mva(network: Network) -> Solution:
     >>> round(solve_extended_mva(loop).throughput, 4)
     0.7273
     """
-    require_only(network, "closed", "extended MVA")
+    require_taken_in(network, "extended MVA")
     sizes = [network.plan.populations[job_class] + 1 for job_class in network.classes]
     if math.prod(sizes) > MOST_POPULATIONS:
         raise ModelError(

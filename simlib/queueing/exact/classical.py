@@ -8,6 +8,7 @@ import numpy as np
 
 from simlib.network.description import Network
 from simlib.network.results import Solution, crew_table, loss_table, time_share_table
+from simlib.queueing.features import left_out
 from simlib.queueing.networks.product_form import is_exponential, obstacle, simplified
 from simlib.randomness.exponential_family import Exponential
 
@@ -19,9 +20,9 @@ def solve_rewritten(network: Network, solver: Callable[[Network], Solution]) -> 
     it visits no station twice; and under product form, only the numbers of visits matter.
     """
     plan = network.plan
-    if not plan.extras:
+    if not left_out(network, "the classical methods"):
         return solver(network)
-    if plan.kind == "saturated" or not plan.extras.keys() <= {"a product mix", "routes as lists"}:
+    if left_out(network, "rewriting as a table"):
         return None
     times: dict[str, dict[str, Any]] = {name: {} for name in plan.stations}
     for step in plan.steps:

@@ -11,9 +11,9 @@ from simlib.network.description import Network
 from simlib.network.plan import Feed
 from simlib.network.station import Station
 from simlib.network.steps import Fork, Step
-from simlib.network.stops import Shifts
 from simlib.queueing.exact.phases import Chances, Phases, phases_of
 from simlib.queueing.exact.search import OutOfReach
+from simlib.queueing.features import left_out
 from simlib.randomness.distribution import Distribution, trace_length
 
 MOST_SERVERS = 2_000  # a state lists the servers of a station one by one
@@ -209,26 +209,16 @@ def required_phases(time: Distribution, subject: str) -> Phases:
 
 
 def _obstacles(network: Network) -> Iterator[str]:
-    """The features that no finite set of phases can remember, or that have no steady state."""
-    for feed in network.plan.feeds:
-        if feed.arrivals.ends or feed.arrivals.rates:
-            yield "the arrivals end or change with the time, so there is no steady state"
-    if "a Trace" in network.plan.extras:
-        yield "a Trace comes to an end, so there is no steady state"
-    jobs = sum(network.plan.populations.values())
+    """What the chain does not take in, or could not hold."""
+    plan = network.plan
+    if "a Trace" in plan.extras or any(f.arrivals.ends or f.arrivals.rates for f in plan.feeds):
+        yield "the jobs end or their rate changes with the time, so there is no steady state"
+    if unknown := left_out(network, "the Markov chain"):
+        yield f"the Markov chain cannot take in {unknown}"
     for name, station in network.stations.items():
-        busy = jobs if station.is_delay else station.most_servers
-        features = {
-            "breaks": station.breaks,
-            "a quantum": station.quantum,
-            "shifts": isinstance(station.servers, Shifts),
-            'rule="shortest"': station.rule == "shortest",
-            "an assembly": station.assembles,
-            f"over {MOST_SERVERS:,} servers": busy > MOST_SERVERS,
-        }
-        for feature, present in features.items():
-            if present and network.plan.visitors[name]:
-                yield f"{name!r} has {feature}, which the Markov chain cannot represent"
+        busy = sum(plan.populations.values()) if station.is_delay else station.most_servers
+        if busy > MOST_SERVERS and plan.visitors[name]:
+            yield f"{name!r} has over {MOST_SERVERS:,} servers, too many for the Markov chain"
 
 
 def _batch_sizes(batch: Any) -> Chances:

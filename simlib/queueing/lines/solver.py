@@ -9,6 +9,7 @@ from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.exact.method import solve_by_chain
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.lines.decomposition import decompose
 from simlib.queueing.networks.product_form import is_exponential
 from simlib.queueing.single.finite import MOST_PLACES_MG1, mg1k
@@ -98,9 +99,8 @@ def _by_mg1k(times: list[Distribution], places: int, reverse: bool) -> Floats:
 
 
 def _in_series(network: Network) -> list[str]:
-    """Return the stations in the order of the line, or refuse what the methods cannot see."""
-    if network.kind == "closed":
-        raise _no_formula("the jobs go round a closed loop")
+    """Return the stations in the order of the line, or say why it is no simple line."""
+    require_taken_in(network, "the decomposition of a line")
     plan, job_class = network.plan, network.classes[0]
     routes, names = plan.routes[job_class], list(plan.entrances[job_class])
     if len(network.classes) > 1 or len(names) > 1:
@@ -109,14 +109,9 @@ def _in_series(network: Network) -> list[str]:
         if len(row) > 1 or not math.isclose(sum(row.values()), 1, rel_tol=1e-9):
             raise _no_formula(f"jobs from {names[-1]!r} do not all go on to one next station")
         names.extend(row)
-    for name, station in network.stations.items():
+    for name in network.stations:
         if name not in names:
             raise ModelError(f"no job reaches station {name!r}; route jobs to it, or leave it out")
-        if station.servers != 1:
-            raise _no_formula(f"station {name!r} has several servers")
-        for feature in ("breakdowns", "breaks", "quantum", "speeds"):
-            if getattr(station, feature):
-                raise _no_formula(f"station {name!r} has {feature}")
     return names
 
 

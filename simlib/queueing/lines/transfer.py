@@ -8,9 +8,10 @@ import numpy as np
 from simlib.errors import ModelError
 from simlib.network.description import Network, require_network
 from simlib.network.results import Solution
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.lines.decomposition import decompose
 from simlib.queueing.lines.stoppages import Machine, decompose_stoppages
-from simlib.queueing.networks.steps import Steps, per, require_known
+from simlib.queueing.networks.steps import Steps, per
 
 TRANSFER_LINE = "transfer-line decomposition"
 
@@ -85,7 +86,7 @@ def solve_transfer_line(line: Network) -> Solution:
 
 def machines_of(line: Network) -> tuple[list[str], list[Machine]]:
     """Return a saturated line's names and machines in order, or say why it is no simple line."""
-    require_known(line, allowed=["a finite buffer"])
+    require_taken_in(line, TRANSFER_LINE)
     order, steps = _in_series(line), Steps(line)
     time, variance, wearing = steps.work(np.ones(len(order)))
     if not time.any():

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from simlib.errors import ModelError
-from simlib.network.description import Network, require_classical, require_network
+from simlib.network.description import Network, require_network
 from simlib.network.station import Station
+from simlib.queueing.features import left_out
 from simlib.queueing.single.poisson import within_limit
 from simlib.randomness.distribution import Distribution, Floats
 from simlib.randomness.exponential_family import Exponential
@@ -40,8 +41,10 @@ def speeds_of(station: Station, most: float) -> Floats:
 
 
 def simplified(network: Network) -> Network:
-    """The same network without the features that make no difference to its measures."""
-    stations = dict(require_classical(network).stations)
+    """A classical network without the features that make no difference. Any other, as it is."""
+    if left_out(network, "the classical methods"):
+        return network
+    stations = dict(network.stations)
     for name, classes in network.plan.visitors.items():
         station, most = stations[name], most_jobs(network, classes)
         changes: dict[str, Any] = {}
@@ -71,16 +74,11 @@ def _turns_matter(station: Station, classes: list[str], most: float) -> bool:
 
 def flow_obstacles(network: Network) -> Iterator[str]:
     """What spoils the product form of a `simplified` network, however its queues are served."""
-    if network.kind == "saturated":
-        yield f"{network.supply!r} is never starved"
+    if unknown := left_out(network, "product form"):
+        yield f"it has {unknown}"
     for (name, _), times in network.plan.arrival_times.items():
         if not is_exponential(times):
             yield f"the arrivals at {name!r} are not Poisson"
-    for name, station in network.stations.items():
-        if station.breakdowns or station.breaks:
-            yield f"{name!r} has {'breakdowns' if station.breakdowns else 'breaks'}"
-        if station.buffer < math.inf:
-            yield f"{name!r} has a buffer that can fill"
 
 
 def service_obstacles(network: Network) -> dict[str, str]:
@@ -105,7 +103,8 @@ def service_obstacles(network: Network) -> dict[str, str]:
 
 def obstacle(network: Network) -> str | None:
     """Say why a `simplified` network lacks product form, or return None if it has it."""
-    return next(iter([*flow_obstacles(network), *service_obstacles(network).values()]), None)
+    fault = next(flow_obstacles(network), None)
+    return fault or next(iter(service_obstacles(network).values()), None)
 
 
 def require_product_form(network: Network, *kinds: str) -> Network:

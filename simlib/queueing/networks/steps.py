@@ -4,49 +4,15 @@ A step is one class at one station. A route that comes back to a station has a n
 """
 
 import math
-from collections import Counter
-from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from simlib.errors import ModelError
 from simlib.network.arguments import for_class
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.networks.two_moments import finite_variance
 from simlib.randomness.distribution import Floats
-
-KNOWN = {"routes as lists", "a product mix", "failures in working time", "setup", "a crew"}
-
-
-def require_known(network: Network, allowed: Collection[str]) -> None:
-    """Refuse each feature that the approximations would ignore, and any that they never met."""
-    plan = network.plan
-    found = {feature: where for feature, where in plan.extras.items() if feature not in KNOWN}
-    callers: Counter[str] = Counter()
-    for name, station in network.stations.items():
-        jobs = sum(plan.populations.get(each, math.inf) for each in plan.visitors[name])
-        features = {
-            "several servers": station.most_servers > 1,
-            "a finite buffer": station.most_servers + station.buffer < jobs,
-            "breaks": station.breaks,
-            "a quantum": station.quantum,
-            "load-dependent speeds": station.speeds,
-        }
-        if jobs:
-            found |= {feature: f" at {name!r}" for feature, has in features.items() if has}
-            crews = {task.crew for task in (station.breakdowns, station.setup) if task}
-            callers.update({crew: int(station.most_servers) for crew in crews if crew})
-    for crew, servers in callers.items():
-        if servers > plan.crews[crew]:
-            found[f"servers that may wait for the crew {crew!r}"] = ""
-    for feature, where in found.items():
-        if feature not in allowed:
-            raise ModelError(
-                f"no approximation takes in {feature}{where} in this {network.kind} network; "
-                "use sl.simulate for it"
-            )
 
 
 class Times(NamedTuple):

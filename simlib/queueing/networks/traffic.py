@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from simlib.errors import ModelError, suggestion
-from simlib.network.description import Network, require_classical, require_network
+from simlib.network.description import Network, require_network
+from simlib.queueing.features import require_taken_in
 from simlib.randomness.distribution import Distribution, Floats
 
 
@@ -61,8 +62,9 @@ def arrival_rates(network: Network) -> pd.Series:
 
 def outside_rates(network: Network) -> Floats:
     """The rates of arrival from outside."""
+    require_taken_in(network, "the classical methods")
     rates = np.zeros((len(network.classes), len(network.stations)))
-    for (name, job_class), times in require_classical(network).plan.arrival_times.items():
+    for (name, job_class), times in network.plan.arrival_times.items():
         rates[network.classes.index(job_class), network.plan.place[name]] = 1 / times.mean
     return rates
 

@@ -1,35 +1,11 @@
-"""What the two-moment approximations read from a network, and what they must refuse."""
+"""What the two-moment approximations read from a network."""
 
 import math
-from collections.abc import Collection
 
 from simlib.errors import ModelError
-from simlib.network.description import Network, require_classical
+from simlib.network.description import Network
 from simlib.queueing.networks.traffic import service_table
 from simlib.randomness.distribution import Distribution, Floats
-
-
-def require_only(network: Network, kind: str, method: str, allowed: Collection[str] = ()) -> None:
-    """Refuse a network of another kind, or one with a feature that `method` would ignore."""
-    if require_classical(network).kind != kind:
-        raise ModelError(f"{method} is for {kind} networks, but this one is {network.kind}")
-    jobs = sum(network.plan.populations.values()) or math.inf
-    visited = set().union(*network.plan.visited.values())
-    for name, station in network.stations.items():
-        features = {
-            "several servers": 1 < station.servers < jobs,
-            "a finite buffer": station.servers + station.buffer < jobs,
-            "breakdowns": station.breakdowns,
-            "breaks": station.breaks,
-            "a quantum": station.quantum,
-            "load-dependent speeds": station.speeds,
-        }
-        for feature, present in features.items():
-            if present and name in visited and feature not in allowed:
-                raise ModelError(
-                    f"station {name!r} has {feature}, which {method} cannot represent; "
-                    "use sl.simulate for this network"
-                )
 
 
 def service_squares(network: Network) -> Floats:

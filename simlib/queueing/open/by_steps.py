@@ -5,7 +5,8 @@ import numpy as np
 from simlib.errors import ModelError
 from simlib.network.description import Network
 from simlib.network.results import Solution
-from simlib.queueing.networks.steps import Steps, require_known
+from simlib.queueing.features import require_taken_in
+from simlib.queueing.networks.steps import Steps
 from simlib.queueing.networks.two_moments import finite_variance
 from simlib.queueing.networks.variability import passed_on, station_scvs
 from simlib.queueing.single.gg1 import relative_wait
@@ -28,7 +29,7 @@ def solve_open_by_steps(network: Network) -> Solution:
     >>> round(solve_open_by_steps(shop).flow_time, 9)
     4.0
     """
-    require_known(network, allowed=["several servers"])
+    require_taken_in(network, BY_STEPS)
     steps = Steps(network)
     entering, outside = _from_outside(network)
     rates = steps.rates(entering)

@@ -7,8 +7,9 @@ import numpy as np
 from simlib.errors import ModelError
 from simlib.network.description import Network
 from simlib.network.results import Solution
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.traffic import outside_rates, rates_by_class, service_means
-from simlib.queueing.networks.two_moments import finite_variance, require_only, service_squares
+from simlib.queueing.networks.two_moments import finite_variance, service_squares
 from simlib.queueing.single.gg1 import departure_scv, relative_wait
 from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Floats
@@ -54,7 +55,7 @@ def solve_open_decomposition(network: Network) -> Solution:
     >>> solve_open_decomposition(shop).stations["time_in_queue"].round(2).to_dict()
     {'saw': 3.0, 'drill': 2.33}
     """
-    require_only(network, "open", "the decomposition", allowed=("several servers", "breakdowns"))
+    require_taken_in(network, "the decomposition")
     stations = network.stations.values()
     by_class, means = rates_by_class(network), service_means(network)
     rates, work = by_class.sum(axis=0), (by_class * means).sum(axis=0)

@@ -7,6 +7,7 @@ import numpy as np
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.network.routing import reachable
+from simlib.queueing.features import left_out
 from simlib.queueing.networks.product_form import (
     flow_obstacles,
     is_exponential,
@@ -20,6 +21,8 @@ from simlib.randomness.distribution import Floats
 
 def solve_open_exactly(network: Network) -> Solution | None:
     """Solve a `simplified` open network if one of the exact results here covers it."""
+    if left_out(network, "product form") and left_out(network, "the loss formulas"):
+        return None
     visited = {name: network.stations[name] for name, seen in network.plan.visitors.items() if seen}
     first = next(iter(visited.values()))
     if all(station.is_delay for station in visited.values()):
@@ -30,9 +33,8 @@ def solve_open_exactly(network: Network) -> Solution | None:
     )
     if lone and first.buffer < math.inf:
         poisson = all(map(is_exponential, network.plan.arrival_times.values()))
-        steady = not (first.breakdowns or first.breaks)
         # With no waiting places only the mean service time matters (Erlang's loss formula).
-        if poisson and steady and (not general or first.buffer == 0):
+        if poisson and (not general or first.buffer == 0):
             return solve_stations_apart(network, "M/G/c/c" if general else "M/M/c/K")
     if any(flow_obstacles(network)) or not all(_is_mg1(network, name) for name in general):
         return None

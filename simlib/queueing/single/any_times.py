@@ -10,13 +10,13 @@ from simlib.errors import ModelError
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.network.steps import WAY_OUT
+from simlib.queueing.features import left_out
 from simlib.queueing.networks.product_form import is_exponential
 from simlib.queueing.single.finite import weighted_times
 from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Distribution, Floats, Sum
 
 MOST_SERVERS = 10_000
-_ORDERS = {"priority", "preempt", 'rule="lifo"', "a product mix", "routes as lists"}
 
 
 def formula_for(network: Network) -> Callable[[Network], Solution] | None:
@@ -32,14 +32,8 @@ def formula_for(network: Network) -> Callable[[Network], Solution] | None:
     """
     plan = network.plan
     station = network.stations[plan.steps[0].station]
-    if (
-        network.kind != "open"
-        or any(
-            step.station != plan.steps[0].station or step.onward != WAY_OUT for step in plan.steps
-        )
-        or any((station.breakdowns, station.breaks, station.quantum, station.speeds))
-        or station.buffer < math.inf
-        or not plan.extras.keys() <= _ORDERS
+    if left_out(network, "the formulas for one station") or any(
+        step.station != plan.steps[0].station or step.onward != WAY_OUT for step in plan.steps
     ):
         return None
     if station.servers == 1 and all(is_exponential(feed.arrivals.gaps) for feed in plan.feeds):

@@ -200,7 +200,7 @@ PLAIN = line([1, 1, 1], 1, 1)
 @pytest.mark.parametrize(
     ("network", "reason"),
     [
-        (PLAIN.with_station("M2", servers=2), "several servers"),
+        (PLAIN.with_station("M2", servers=2), "servers="),
         (PLAIN.with_station("M2", breakdowns=sl.Breakdowns(ONE, ONE)), "breakdowns"),
         (PLAIN.with_station("M2", breaks=sl.Breaks(start=1, duration=1, every=9)), "breaks"),
         (PLAIN.with_station("M2", quantum=0.1), "quantum"),
