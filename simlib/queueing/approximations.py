@@ -4,6 +4,8 @@ A new one needs an entry here, and one of the same name in `features.TAKES_IN`. 
 are cautioned until `cautions.py` has a record of it.
 """
 
+from collections.abc import Callable
+
 from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.closed.by_steps import MVA_BY_STEPS, solve_closed_by_steps
@@ -11,7 +13,7 @@ from simlib.queueing.features import left_out
 from simlib.queueing.lines.transfer import TRANSFER_LINE, solve_transfer_line
 from simlib.queueing.open.by_steps import BY_STEPS, solve_open_by_steps
 
-APPROXIMATIONS = {
+APPROXIMATIONS: dict[str, dict[str, Callable[[Network], Solution]]] = {
     "open": {BY_STEPS: solve_open_by_steps},
     "closed": {MVA_BY_STEPS: solve_closed_by_steps},
     "saturated": {TRANSFER_LINE: solve_transfer_line},
