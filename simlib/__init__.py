@@ -55,7 +55,7 @@ from simlib.randomness.generators import LCG, LawKelton, ParkMiller, StreamOverl
 from simlib.randomness.streams import named_stream
 from simlib.reading.logs import read_log
 from simlib.reading.observations import read_observations
-from simlib.simulator.run import Run
+from simlib.record.run import Run
 from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, interval_from_summary
 from simlib.stats.replications import replicate, replicate_until

@@ -12,7 +12,7 @@ from simlib.network.description import Network
 from simlib.network.results import CLASS_MEASURES, Report, Result, Solution
 from simlib.queueing.solve import solve
 from simlib.randomness.distribution import Floats
-from simlib.simulator.run import Run
+from simlib.record.run import Run
 from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import checked_level, percent, t_interval
 from simlib.stats.replications import replicate

@@ -13,7 +13,7 @@ from simlib.drawing.diagram import drawn_on
 from simlib.drawing.layout import Point, layout
 from simlib.drawing.scenes import LOSSES, Scene, scenes
 from simlib.drawing.signs import Signs, Spot, crew_line, placed
-from simlib.simulator.run import Run
+from simlib.record.run import Run
 
 TICKS = 6  # for each step of the time slider, which makes 60 a second
 _HEADWAY = 6  # the fewest ticks between two jobs that are shown on one arrow

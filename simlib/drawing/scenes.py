@@ -11,7 +11,7 @@ import pandas as pd
 
 from simlib.drawing.layout import Route
 from simlib.network.station import Station
-from simlib.simulator.run import Run
+from simlib.record.run import Run
 
 LOSSES = {"lost": "turned away", "give_up": "gave up"}  # the events, and our words for them
 _ACTIVITIES = {

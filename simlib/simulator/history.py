@@ -1,56 +1,85 @@
-"""From the log of a recorded run to tables of its events, visits and jobs."""
+"""From the log of a network's recorded run to the tables of its record."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from simlib.network.description import Network
-from simlib.simulator.loop.records import BASIC_LOG_NAMES, LOG_NAMES
+from simlib.record.tables import VISIT_COLUMNS, job_table, stay_table, visit_table
+from simlib.simulator.loop import records as r
 
 
-def events(network: Network, log: Any) -> pd.DataFrame:
-    """Put names to the numbers of the log."""
-    names = LOG_NAMES if network.plan.extras else BASIC_LOG_NAMES
-    return pd.DataFrame(
-        {
-            "time": log["time"],
-            "event": pd.Categorical.from_codes(log["event"], list(names)),
-            "job": log["job"],
-            "job_class": pd.Categorical.from_codes(log["job_class"], list(network.classes)),
-            "station": pd.Categorical.from_codes(log["station"], list(network.stations)),
-            "server": log["server"],
+class History:
+    """The record of a run. Each table is built when it is first asked for."""
+
+    def __init__(self, network: Network, log: Any, arrivals: int) -> None:
+        self._network, self._log, self._arrivals = network, log, arrivals
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """The log, with names for its numbers."""
+        log, names = self._log, r.LOG_NAMES if self._network.plan.extras else r.BASIC_LOG_NAMES
+        event = pd.Categorical.from_codes(log["event"], list(names))
+        places = self._named(log["job_class"], log["station"])
+        columns = {"time": log["time"], "event": event, "job": log["job"], **places}
+        return pd.DataFrame(columns | {"server": log["server"]})
+
+    @cached_property
+    def visits(self) -> pd.DataFrame:
+        """Each visit's events, in one row."""
+        return visit_table({name: column.copy() for name, column in self._gathered[0].items()})
+
+    @cached_property
+    def jobs(self) -> pd.DataFrame:
+        """The jobs that have been completed, or the whole laps of a closed network."""
+        visits, ends = self._gathered
+        if self._network.kind == "closed":  # a job has no whole lap behind it at first
+            ends = ends[pd.Index(visits["job"][ends["visit"]]).duplicated()]
+        last = {name: visits[name][ends["visit"]] for name in ("job", "job_class", "left")}
+        own = {"entered": ends["entered"], "time_in_queue": ends["waited"]}
+        return job_table(last | own | {"last_station": visits["station"][ends["visit"]]})
+
+    @cached_property
+    def stays(self) -> pd.DataFrame:
+        """The stay of each job that got in."""
+        return stay_table(self.visits)
+
+    @cached_property
+    def pauses(self) -> pd.DataFrame:
+        """The times that a job spent in the queue again, after it had started."""
+        events = self.events[self.events.event.isin(["arrive", "preempt", "start"])]
+        arrives = events.event == "arrive"
+        visit = (arrives.cumsum() - 1).where(arrives).groupby(events.job).ffill().astype(int)
+        ended = events.groupby("job").time.shift(-1)
+        table = pd.DataFrame({"visit": visit, "began": events.time, "ended": ended})
+        return table[events.event == "preempt"].reset_index(drop=True)
+
+    @cached_property
+    def other_uses(self) -> pd.DataFrame:
+        """The times that a server was down."""
+        events = self.events[self.events.event.isin(["down", "up"])]
+        left = events.groupby(["station", "server"], observed=True).time.shift(-1)
+        table = pd.DataFrame({"station": events.station, "started": events.time, "left": left})
+        return table[events.event == "down"].reset_index(drop=True)
+
+    @cached_property
+    def _gathered(self) -> tuple[dict[str, Any], Any]:
+        from simlib.simulator.loop.gather import gather  # loads numba, which is slow
+
+        room = np.count_nonzero(self._log["event"] == r.ARRIVE)
+        jobs = np.zeros(self._arrivals, r.TRAIL)
+        ends = np.zeros(np.count_nonzero(self._log["completes"]), r.TRAIL)
+        jobs["entered"] = np.inf
+        numbers, places = np.empty(room, np.int64), np.empty((2, room), np.int32)
+        times = np.empty((5, room))
+        count = gather(self._log, jobs, numbers, places, times, ends)
+        visits = {"job": numbers[:count], **self._named(*places[:, :count])}
+        return visits | dict(zip(VISIT_COLUMNS[3:], times[:, :count])), ends
+
+    def _named(self, classes: Any, stations: Any) -> dict[str, Any]:
+        return {
+            "job_class": pd.Categorical.from_codes(classes, list(self._network.classes)),
+            "station": pd.Categorical.from_codes(stations, list(self._network.stations)),
         }
-    )
-
-
-def visits(events: pd.DataFrame) -> pd.DataFrame:
-    """Gather each visit's events into one row."""
-    moments = {"started": ["start"], "finished": ["finish"], "left": ["leave", "absorb", "give_up"]}
-    own = events[events.event.isin(["arrive", "preempt", *sum(moments.values(), [])])]
-    by_job = own.sort_values("job", kind="stable")
-    time, event = by_job.time.to_numpy(), by_job.event
-    arrives = (event == "arrive").to_numpy()
-    visit = np.cumsum(arrives) - 1
-    table = by_job.loc[arrives, ["job", "job_class", "station"]].assign(arrived=time[arrives])
-    for column, names in moments.items():
-        chosen = event.isin(names).to_numpy()
-        times = np.full(len(table), np.nan)
-        np.fmin.at(times, visit[chosen], time[chosen])  # the first, if a job starts many turns
-        table[column] = times
-    # Each start ends a wait that began with the job's event before it: arrive or preempt.
-    starts = np.flatnonzero(event == "start")
-    waits = np.bincount(visit[starts], time[starts] - time[starts - 1], minlength=len(table))
-    table["time_in_queue"] = np.where(table.started.notna(), waits, np.nan)
-    return table.sort_index().reset_index(drop=True)
-
-
-def jobs(network: Network, events: pd.DataFrame, log: Any) -> pd.DataFrame:
-    """List the jobs that have been completed, or the whole laps of a closed network."""
-    ends = events[log["completes"] == 1]
-    if network.kind == "closed":
-        entered = ends.groupby("job").time.shift()
-    else:
-        entered = ends.job.map(events[events.event == "arrive"].groupby("job").time.first())
-    table = ends[["job", "job_class"]].assign(entered=entered, left=ends.time)
-    return table.assign(flow_time=table.left - table.entered).dropna().reset_index(drop=True)

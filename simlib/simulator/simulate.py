@@ -7,9 +7,10 @@ from typing import Any
 from simlib.errors import ModelError, non_negative, positive, real, whole
 from simlib.network.description import Network, require_network
 from simlib.randomness.streams import checked_seed
+from simlib.record.run import Run
+from simlib.simulator.closing import close_books
 from simlib.simulator.driver import Simulator
 from simlib.simulator.loop.records import UNLIMITED
-from simlib.simulator.run import Run
 
 
 def simulate(
@@ -86,7 +87,7 @@ def simulate(
     simulator.advance(end, min(target, UNLIMITED))
     if warmup > 0 and simulator.state["now"] == warmup and not simulator.state["completions"]:
         raise ModelError(f"the last job has left before warmup = {warmup:g} is over; shorten that")
-    return Run(simulator)
+    return Run(close_books(simulator))
 
 
 def _checked_end(until: float | None, ends_anyway: bool, warmup: float) -> float:

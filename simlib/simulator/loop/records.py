@@ -91,6 +91,7 @@ CLASS = _record(
 )
 PERIOD = _record("present_area total_flow_time", "completions timed")  # totals since the warm-up
 LOG = _record("time", "job", "event job_class station server completes")
+TRAIL = _record("entered queued waited", "visit")  # what gather.py knows of a job so far
 
 
 class World(NamedTuple):

@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simlib.errors import ModelError, non_negative, probability, suggestion, warn
+from simlib.errors import ModelError, non_negative, probability, suggestion
 from simlib.network.results import (
+    CLASS_MEASURES,
+    STATION_MEASURES,
     Result,
-    class_table,
     crew_table,
-    loss_table,
+    digits,
+    labelled_table,
     ratio,
-    station_table,
     time_share_table,
 )
-from simlib.simulator import history
-from simlib.simulator.driver import Simulator
-from simlib.simulator.standstill import drifting_stocks
+from simlib.record.books import Books
 from simlib.times import SAME_TIME
 
 
@@ -43,64 +42,69 @@ class Run(Result):
     seed : int
         Repeats the run, also if none was given.
     antithetic : bool
+    network : Network
+        None in the run of a function.
+    outcomes : Counter
+        A function's jobs that returned something after the warm-up, counted by what it was.
+    monitors : dict
+        The monitors that a function returned.
     """
 
-    def __init__(self, simulator: Simulator) -> None:
-        world, state = simulator.world, simulator.state
-        self.network, self.seed = simulator.network, simulator.seed
-        self.warmup, self.end_time = simulator.measured_from, float(state["now"])
+    network: Any
+
+    def __init__(self, books: Books) -> None:
+        self._books, self.network, self.seed = books, books.network, books.seed
+        self.warmup, self.end_time = books.warmup, books.end_time
         self.title = f"One simulated run, measured from time {self.warmup:g} to {self.end_time:g}"
         self.duration = self.end_time - self.warmup
         self._span = self.duration or math.nan
-        self.arrivals, self.departures = int(state["arrivals"]), int(state["departures"])
-        self.lost, self.gave_up = int(state["lost"]), int(state["gave_up"])
-        self.assembled, self.antithetic = int(state["assembled"]), simulator.antithetic
+        self.arrivals, self.departures = books.arrivals, books.departures
+        self.lost, self.gave_up = books.lost, books.gave_up
+        self.assembled, self.antithetic = books.assembled, books.antithetic
         self.inside = self.arrivals - self.departures - self.lost - self.assembled
-        self.completions = int(state["completions"])
-        self._stations, self._classes, self._crews = world.stations, world.classes, world.crews
-        self._period, self._period_totals = state["period"], world.periods[: state["period_count"]]
-        self._log = world.log[: state["log_count"]] if state["recording"] else None
-        total_time, timed = self._classes["total_flow_time"].sum(), self._classes["timed"].sum()
+        self.completions = books.completions
+        total_time, timed = (_total(books.classes[name]) for name in ("total_flow_time", "timed"))
         self.throughput = self.completions / self._span
-        self.flow_time = float(total_time / timed) if timed else math.nan
-        self.work_in_process = float(self._area(self._classes, "present").sum() / self._span)
-        self.notes = (
-            [self._counts()]
-            if self.lost or self.network.plan.extras and self.network.kind == "open"
-            else []
-        )
-        self.notes += drifting_stocks(self.network.plan)
-        if self.inside and (stuck := simulator.stuck_jobs()):
-            self.notes.append(f"{stuck}; the mean times leave them out")
-            warn(self.notes[-1])
+        self.flow_time = total_time / timed if timed else math.nan
+        self.work_in_process = _total(books.classes["present_area"]) / self._span
+        self.outcomes, self.monitors = books.outcomes, books.monitors
+        self.notes = list(books.notes)
 
     @cached_property
     def stations(self) -> pd.DataFrame:
-        """The measures by station."""
-        totals = self._stations
-        return station_table(
-            self.network,
+        """The measures by station. A function's have `other_use` too: by what is no job."""
+        totals = self._books.stations
+        measures = (
             ratio(totals["visits"], self.duration),
             self._share_of_time("working"),
-            self._mean(totals, "waiting"),
-            self._mean(totals, "present"),
+            ratio(totals["waiting_area"], self.duration),
+            ratio(totals["present_area"], self.duration),
             ratio(totals["total_wait"], totals["visits"]),
             ratio(totals["total_stay"], totals["visits"]),
         )
+        other = {} if self.network else {"other_use": self._share_of_time("other")}
+        return self._by_station(**dict(zip(STATION_MEASURES, measures)), **other)
 
     @cached_property
     def classes(self) -> pd.DataFrame:
         """The measures by job class. A part's way ends when its assembly is finished."""
-        totals = self._classes
-        return class_table(
-            self.network,
-            ratio(totals["completions"] + totals["absorbed"], self.duration),
-            ratio(
-                totals["total_flow_time"] + totals["absorbed_time"],
-                totals["timed"] + totals["absorbed"],
-            ),
-            self._mean(totals, "present"),
+        totals = self._books.classes
+        parts, their_time = (
+            (totals["absorbed"], totals["absorbed_time"]) if self.network else (0, 0)
         )
+        measures = (
+            ratio(np.add(totals["completions"], parts), self.duration),
+            ratio(np.add(totals["total_flow_time"], their_time), np.add(totals["timed"], parts)),
+            ratio(totals["present_area"], self.duration),
+        )
+        return labelled_table("class", self._books.class_names, dict(zip(CLASS_MEASURES, measures)))
+
+    @cached_property
+    def stocks(self) -> pd.DataFrame:
+        """By named stock of a function: the mean level and backlog, and the fill_rate by units."""
+        stocks, columns = self._books.stocks, ["level", "backlog", "fill_rate"]
+        index = pd.Index(list(stocks), name="stock")
+        return pd.DataFrame(list(stocks.values()), index=index, columns=columns, dtype=float)
 
     @cached_property
     def time_shares(self) -> pd.DataFrame:
@@ -109,21 +113,24 @@ class Run(Result):
         Down covers repairs and breaks, whatever the server was doing. Idle means starved. A network
         with setups or crews has the shares setup and waiting_for_crew too.
         """
+        self._require_network("time_shares", "utilization and other_use in .stations")
         names = ("working", "blocked", "down", "setup", "waiting_for_crew")
         return time_share_table(self.network, **{name: self._share_of_time(name) for name in names})
 
     @cached_property
     def losses(self) -> pd.DataFrame:
         """By station, the shares of the jobs that came which were turned_away, and gave_up."""
-        turned_away, gave_up = self._stations["turned_away"], self._stations["gave_up"]
-        came = self._stations["visits"] + turned_away + gave_up
-        return loss_table(self.network, ratio(turned_away, came), ratio(gave_up, came))
+        totals = self._books.stations
+        fates = ("turned_away", "gave_up")
+        return self._by_station(**{fate: ratio(totals[fate], totals["came"]) for fate in fates})
 
     @cached_property
     def crews(self) -> pd.DataFrame:
         """By crew: the utilization of a member, and the mean number of servers that wait."""
-        busy, waiting = self._mean(self._crews, "busy"), self._mean(self._crews, "waiting")
-        return crew_table(self.network, busy / self._crews["size"], waiting)
+        self._require_network("crews", "the crew's own row in .stations")
+        totals = self._books.crews
+        busy, waiting = totals["busy_area"] / self._span, totals["waiting_area"] / self._span
+        return crew_table(self.network, busy / totals["size"], waiting)
 
     def share_within(self, due: float, job_class: str | None = None) -> float:
         """Return the share of completed jobs whose flow time was at most `due`.
@@ -149,17 +156,17 @@ class Run(Result):
     @cached_property
     def periods(self) -> pd.DataFrame:
         """For each whole period after the warm-up: output, flow_time and work_in_process."""
-        if not self._period:
+        if not self._books.period:
             raise ModelError("this run kept no periods; pass their length, as in period=60")
-        totals = self._period_totals
-        each = {name: np.diff(totals[name], prepend=0) for name in totals.dtype.names}
+        names = ("completions", "total_flow_time", "timed", "present_area")
+        each = {name: np.diff(self._books.periods[name], prepend=0) for name in names}
         return pd.DataFrame(
             {
                 "output": each["completions"],
                 "flow_time": ratio(each["total_flow_time"], each["timed"]),
-                "work_in_process": each["present_area"] / self._period,
+                "work_in_process": each["present_area"] / self._books.period,
             },
-            index=pd.RangeIndex(1, len(totals) + 1, name="period"),
+            index=pd.RangeIndex(1, len(each["timed"]) + 1, name="period"),
         )
 
     @cached_property
@@ -171,9 +178,8 @@ class Run(Result):
         Jobs are numbered from 0 as they arrive, and servers from 0 within their station; -1 stands
         for none.
         """
-        if self._log is None:
-            raise ModelError("this run kept no record of its jobs; pass record=True to simulate")
-        return history.events(self.network, self._log)
+        self._require_network("events", ".visits and .jobs")
+        return self._record().events
 
     @cached_property
     def visits(self) -> pd.DataFrame:
@@ -182,42 +188,56 @@ class Run(Result):
         The columns are job, job_class, station, arrived, started, finished, left and
         time_in_queue. What had not happened by the end of the run is NaN.
         """
-        return history.visits(self.events)
+        return self._record().visits
 
     @cached_property
     def jobs(self) -> pd.DataFrame:
         """One row for each completed job or lap, in order of completion, warm-up included.
 
-        The columns are job, job_class, entered, left and flow_time.
+        The columns are job, job_class, entered, left, flow_time, time_in_queue (all its waits) and
+        last_station. The attributes that a function gave its jobs follow.
         """
-        return history.jobs(self.network, self.events, self._log)
+        return self._record().jobs
+
+    # Pictures read these four as well. `tables.py` describes the first three.
+    stays = property(lambda self: self._record().stays)
+    pauses = property(lambda self: self._record().pauses)
+    other_uses = property(lambda self: self._record().other_uses)
+    servers = property(lambda self: dict(self._books.servers))
+
+    def _record(self) -> Any:
+        if self._books.record is None:
+            raise ModelError("this run kept no record of its jobs; pass record=True to simulate")
+        return self._books.record
+
+    def _require_network(self, table: str, instead: str) -> None:
+        if not self.network:
+            raise ModelError(f"only the run of a Network has .{table}; see {instead}")
 
     def _measured_jobs(self, job_class: str | None) -> pd.DataFrame:
-        if job_class is not None and job_class not in self.network.classes:
-            cure = suggestion(job_class, self.network.classes)
+        if job_class is not None and job_class not in self._books.class_names:
+            cure = suggestion(job_class, self._books.class_names)
             raise ModelError(f"there is no class {job_class!r}; {cure}")
         jobs = self.jobs[self.jobs.left > self.warmup] if self.warmup else self.jobs
         return jobs if job_class is None else jobs[jobs.job_class == job_class]
 
-    def _area(self, table: Any, count: str) -> Any:
-        """The integral of a count over time. The table has it up to the last change."""
-        return table[f"{count}_area"] + (self.end_time - table["updated"]) * table[count]
-
-    def _mean(self, table: Any, count: str) -> Any:
-        return self._area(table, count) / self._span
+    def _by_station(self, **columns: Any) -> pd.DataFrame:
+        return labelled_table("station", list(self._books.servers), columns)
 
     def _share_of_time(self, activity: str) -> Any:
-        servers = [station.most_servers for station in self.network.stations.values()]
-        on_duty = servers - self._mean(self._stations, "off_duty")
-        return ratio(self._mean(self._stations, activity), on_duty)
+        return ratio(self._books.stations[f"{activity}_area"], self._books.stations["duty_area"])
 
-    def _counts(self) -> str:
-        fates = {
-            "completed": self.departures,
-            "lost at a full station": self.lost - self.gave_up,
-            "gave up": self.gave_up,
-            "built into assemblies": self.assembled,
-            "still inside": self.inside,
-        }
-        told = ", ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
-        return f"jobs in the whole run: {self.arrivals:,} came{', ' * bool(told)}{told}"
+    def _summary(self) -> tuple[list[str], list[pd.DataFrame]]:
+        if self.network:
+            return super()._summary()
+        totals = (
+            f"{name.replace('_', ' ')} {digits(getattr(self, name))}" for name in CLASS_MEASURES
+        )
+        ends = ", ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes.items())
+        lines = [self.title, ", ".join(totals), *([f"other outcomes: {ends}"] if ends else [])]
+        tables = [self.stations, *([self.classes] if len(self.classes) > 1 else []), self.stocks]
+        return lines + self.notes, [table.rename_axis(None) for table in tables if len(table)]
+
+
+def _total(column: Any) -> float:
+    return float(np.add.reduce(column))

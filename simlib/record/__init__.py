@@ -1,0 +1,1 @@
+"""What a run leaves behind, whichever simulator made it: its books, tables and measures."""
