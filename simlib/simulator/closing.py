@@ -1,5 +1,6 @@
 """From the arrays of a network's finished run to its books."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,27 +17,17 @@ _COUNTS = ("arrivals", "departures", "lost", "gave_up", "assembled", "completion
 class Totals:
     """The columns of an array of records, with each area brought up to the end when it is read."""
 
-    def __init__(self, table: Any, end: float, **further: Any) -> None:
-        self._table, self._end, self._further = np.asarray(table), end, further
+    def __init__(self, table: Any, start: float, end: float, servers: Sequence[float] = ()) -> None:
+        self._table, self._start, self._end, self._servers = np.asarray(table), start, end, servers
 
     def __getitem__(self, name: str) -> Any:
         table = self._table
-        if name in self._further:
-            return self._further[name]
+        if name == "duty_area":
+            duration = self._end - self._start or np.nan
+            return np.multiply(self._servers, duration) - self["off_duty_area"]
         if name.endswith("_area"):
             return table[name] + (self._end - table["updated"]) * table[name.removesuffix("_area")]
         return table[name]
-
-
-class StationTotals(Totals):
-    """Adds the two columns that the loop does not keep."""
-
-    def __getitem__(self, name: str) -> Any:
-        if name == "duty_area":
-            return np.multiply(self["servers"], self["duration"] or np.nan) - self["off_duty_area"]
-        if name == "came":  # with those who were there as the warm-up ended: they may yet give up
-            return self["visits"] + self["turned_away"] + self["gave_up"] + self["present"]
-        return super().__getitem__(name)
 
 
 def close_books(simulator: Simulator) -> Books:
@@ -53,12 +44,10 @@ def close_books(simulator: Simulator) -> Books:
         warmup=warmup,
         end_time=end,
         servers=servers,
-        stations=StationTotals(
-            world.stations, end, servers=list(servers.values()), duration=end - warmup
-        ),
+        stations=Totals(world.stations, warmup, end, list(servers.values())),
         class_names=network.classes,
-        classes=Totals(world.classes, end),
-        crews=Totals(world.crews, end),
+        classes=Totals(world.classes, warmup, end),
+        crews=Totals(world.crews, warmup, end),
         period=float(state["period"]),
         periods=world.periods[: state["period_count"]],
         record=History(network, log, counts["arrivals"]) if state["recording"] else None,

@@ -26,7 +26,7 @@ MOST_EVENTS_IN_VAIN = 50_000_000
 # The counts that each array integrates over time, and its other measurements.
 _COUNTS = {"stations": r.COUNTS.split(), "classes": ["present"], "crews": ["busy", "waiting"]}
 _TOTALS = {
-    "stations": ["visits", "total_wait", "total_stay", "turned_away", "gave_up"],
+    "stations": ["came", "visits", "total_wait", "total_stay", "turned_away", "gave_up"],
     "classes": ["total_flow_time", "completions", "timed", "absorbed", "absorbed_time"],
     "crews": [],
 }
@@ -126,7 +126,7 @@ class Simulator:
             for field in _TOTALS[name] + [f"{count}_area" for count in counts]:
                 table[field] = 0
         self.state["completions"] = 0
-        self.measured_from = float(self.state["now"])
+        self.measured_from = self.state["warmup"] = float(self.state["now"])
 
     def start_periods(self, length: float) -> None:
         """From now on, note the totals at the end of each period."""

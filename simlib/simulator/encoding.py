@@ -65,6 +65,7 @@ class Encoding:
             "pauses": _array(pauses, r.PAUSE),
             "crews": _array([{"size": size} for size in plan.crews.values()], r.CREW),
             "classes": np.zeros(len(plan.classes), r.CLASS),
+            "readings": np.zeros(r.READINGS * len(stations), r.READING),
         }
         self._pauses, self._feed_count = pauses, len(feeds)
         self._blanks = {name: (array.tobytes(), array.dtype) for name, array in arrays.items()}
@@ -232,7 +233,9 @@ class Encoding:
         plan = self._plan
         return {
             "slack": 1 + self._tie_width(),
+            "warmup": -math.inf,
             "period_end": math.inf,
+            "reading_step": 1,
             "margin": 12 * self._most_moves,
             "is_closed": plan.kind == "closed",
             "pending": NONE,

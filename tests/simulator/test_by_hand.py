@@ -96,7 +96,20 @@ def test_two_stations_share_an_operator():
 def test_a_run_says_what_became_of_its_jobs():
     run = sl.simulate(alone(Station(D(10), buffer=1, patience=D(3)), at(0, 1, 2, 5, 9)), until=12)
     assert "5 came, 1 completed, 1 lost at a full station, 2 gave up, 1 still" in str(run)
-    assert list(run.losses.loc["it"]) == [0.25, 0.5]
+    assert list(run.losses.loc["it"]) == [1 / 5, 2 / 5]
+
+
+@pytest.mark.parametrize(
+    ("station", "times", "warmup", "shares"),
+    [
+        (Station(D(10), buffer=5), [0] * 10, 0, [4 / 10, 0]),
+        (Station(D(10), buffer=5), [0] * 10 + [2] * 4, 1, [1, 0]),
+        (Station(D(20), patience=D(8)), [0] * 3 + [2, 9], 1, [0, 1 / 2]),
+    ],
+)
+def test_losses_are_shares_of_all_who_came_after_the_warmup(station, times, warmup, shares):
+    run = sl.simulate(alone(station, at(*times)), until=15, warmup=warmup)
+    assert list(run.losses.loc["it"]) == shares
     assert "5 lost" in str(sl.simulate(alone(Station(D(1.5), buffer=0), D(1)), until=10))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from simlib.compiling import COMPILES, compiled, compiled_entry
 from simlib.simulator.loop import blocking, choice, crews, feeds, moves, ranking, service, stops
 from simlib.simulator.loop import records as r
-from simlib.simulator.loop.books import close_period, log_job, update_areas
+from simlib.simulator.loop.books import close_period, log_job, read_queues, update_areas
 from simlib.simulator.loop.clock import is_later
 from simlib.simulator.loop.events import drop_first_event, gather_ties
 from simlib.simulator.loop.records import NONE, World
@@ -137,6 +137,8 @@ def advance(world: World, until: float, completions: int) -> int:
             kind, subject, order = first.kind, first.subject, first.order
             state.now, state.dust = time, first.dust
             drop_first_event(state, w.events)
+            if state.fired == state.next_reading:
+                read_queues(w)
             state.fired += 1
             fire(w, kind, subject, order)
             blocking.fill_room(w)

@@ -103,3 +103,17 @@ def close_period(w: World) -> None:
         totals.timed += tally.timed
     state.period_count += 1
     state.period_end = state.period_start + (state.period_count + 1) * state.period
+
+
+@compiled
+def read_queues(w: World) -> None:
+    """Note how many wait at each station. When the readings fill their room, keep every other."""
+    state, count = w.state[0], len(w.readings) // r.READINGS
+    for s in range(count):
+        w.readings[state.reading_count * count + s].waiting = w.stations[s].waiting
+    state.reading_count += 1
+    state.next_reading += state.reading_step
+    if state.reading_count == r.READINGS:
+        state.reading_count, state.reading_step = r.READINGS // 2, 2 * state.reading_step
+        for place in range(count * state.reading_count):
+            w.readings[place].waiting = w.readings[place + place // count * count].waiting

@@ -29,6 +29,7 @@ def arrive(w: World, index: int) -> int:
     if service.has_room(w.stations[step.station], w.lines[step.line]):
         return target
     log(w, r.LOST, state.arrivals, step.job_class, step.station, NONE)
+    w.stations[step.station].came += 1
     w.stations[step.station].turned_away += 1
     state.arrivals += 1
     state.lost += 1

@@ -53,6 +53,7 @@ def enter(w: World, j: int, index: int) -> None:
     station = w.stations[step.station]
     update_areas(station, state.now)
     station.present += 1
+    station.came += 1
     job.step, job.station, job.phase = index, step.station, r.WAITING
     job.arrived, job.queued, job.waited = state.now, state.now, 0.0
     log_job(w, r.ARRIVE, job)
@@ -106,7 +107,7 @@ def give_up(w: World, j: int) -> None:
     update_areas(station, state.now)
     ranking.remove(w.jobs, station, w.lines[w.steps[job.step].line], j)
     station.present -= 1
-    station.gave_up += 1
+    station.gave_up += job.arrived > state.warmup  # a share of those who `came`
     state.gave_up += 1
     state.lost += 1
     log_job(w, r.GIVE_UP, job)

@@ -9,6 +9,7 @@ import numpy as np
 
 NONE = -1
 UNLIMITED = 2**62
+READINGS = 64  # the most that are kept of each queue
 LATE = 2**60  # added to an event's `order`, it puts the event after all else at its time
 
 # What an entry of the event list stands for. The last four open the run, at time 0.
@@ -41,11 +42,12 @@ def _record(floats: str = "", counts: str = "", small: str = "") -> np.dtype[Any
 
 STATE = _record(
     # clock.py explains `dust` and `slack`.
-    "now dust slack period period_start period_end bad_value",
+    "now dust slack warmup period period_start period_end bad_value",
     # `margin` is the most that one event can add to any of the arrays that grow.
     "status margin recording is_closed may_deadlock bad_source pending choosers crews_changed "
     "open_feeds scheduled stamps event_count log_count period_count slots_used "
-    "first_spare_slot arrivals departures lost gave_up assembled completions fired",
+    "first_spare_slot arrivals departures lost gave_up assembled completions fired "
+    "reading_count reading_step next_reading",
 )
 # What a station counts. Each count has an area: its integral over time, as of `updated`.
 COUNTS = "present waiting working blocked down setup waiting_for_crew off_duty"
@@ -53,7 +55,7 @@ STATION = _record(
     "quantum speed shift_length updated total_wait total_stay "
     + " ".join(f"{count}_area" for count in COUNTS.split()),
     # `free` counts servers that are up, on duty and empty; `held_up` the jobs that it blocks.
-    f"{COUNTS} free held_up buffer visits turned_away gave_up mark shifts_begun",
+    f"{COUNTS} free held_up buffer came visits turned_away gave_up mark shifts_begun",
     "first_server server_count first_line line_count first_speed speed_count first_shift "
     "shift_count is_supplied is_pending next_pending has_extras chooses wants_choice rule "
     "has_priority preempts load may_clear always_sets_up setup_crew uptime_source repair_source "
@@ -90,6 +92,7 @@ CLASS = _record(
     "updated present_area total_flow_time absorbed_time", "present completions timed absorbed"
 )
 PERIOD = _record("present_area total_flow_time", "completions timed")  # totals since the warm-up
+READING = _record("waiting")
 LOG = _record("time", "job", "event job_class station server completes")
 TRAIL = _record("entered queued waited", "visit")  # what gather.py knows of a job so far
 
@@ -113,4 +116,5 @@ class World(NamedTuple):
     crews: Any
     classes: Any
     periods: Any
+    readings: Any  # a row for each reading and a column for each station, laid out flat
     log: Any
