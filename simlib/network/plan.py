@@ -52,6 +52,8 @@ class Plan:
         Empty unless the network is open.
     supplies : dict
         The class that each never-starved station makes; empty unless the network is saturated.
+    parts : set
+        The classes that end inside an assembly.
     steps : list of Step
         Every way through the network, in full. `entry` says where a job begins.
     routes : dict
@@ -76,6 +78,7 @@ class Plan:
         self.classes = tuple(dict.fromkeys(names or self.lists)) or (self._only,)
         made_at = {step_parts(steps[0])[0][0]: each for each, steps in self.lists.items()}
         self.supplies = {name: made_at.get(name, self._only) for name in supplied(network.supply)}
+        self.parts = {c for at in self.stations.values() for c in list(at.assembles or ())[1:]}
         self.routes = {each: self._rows(each) for each in self.classes}
         self.entrances = {each: self._entrances(each) for each in self.classes}
         self.visited = {each: self._visited(each) for each in self.classes}

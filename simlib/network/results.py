@@ -118,9 +118,10 @@ class Solution(Result):
         """Take rates and numbers, by class and by station. Little's law gives the times."""
         self.network, self.method, self.exact = network, method, bool(exact)
         self.notes = []
-        self.throughput = float(np.sum(np.asarray(class_throughput)))
-        self.work_in_process = float(np.sum(np.asarray(class_work_in_process)))
-        self.flow_time = float(ratio(self.work_in_process, self.throughput))
+        products = [each not in network.plan.parts for each in network.classes]
+        rates, numbers = np.asarray(class_throughput), np.asarray(class_work_in_process)
+        self.throughput, self.work_in_process = float(rates[products].sum()), float(numbers.sum())
+        self.flow_time = float(ratio(numbers[products].sum(), self.throughput))
         self.stations = station_table(
             network,
             throughput,

@@ -49,6 +49,7 @@ TAKES_IN = {
     "the Markov chain": {
         *(OPEN, CLOSED, SUPPLIED, *SERVERS, *LISTS, *ORDERS, *STOPS, "crews=", "ShortestQueue"),
         *("buffer=", "speeds=", "patience=", "batch=", "Arrivals(batch=)"),
+        *("assembles=", "supply=[...]"),
     },
 }
 

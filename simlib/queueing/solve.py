@@ -16,6 +16,7 @@ from simlib.queueing.exact.classical import solve_rewritten, with_further_tables
 from simlib.queueing.exact.loads import refuse_overload
 from simlib.queueing.exact.method import is_within_reach, solve_by_chain
 from simlib.queueing.exact.search import OutOfReach
+from simlib.queueing.exact.unvisited import add_unvisited_stops
 from simlib.queueing.features import left_out
 from simlib.queueing.lines.solver import solve_line
 from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simplified
@@ -60,6 +61,7 @@ def solve(network: Network, method: str | None = None) -> Solution:
     plain = simplified(require_network(network))
     solution = _by_quick_method(plain) if method is None else _by_named_method(plain, method)
     solution.network = network
+    add_unvisited_stops(solution)
     if not solution.exact:
         solution.notes += filter(None, [caution(solution)])
         if method is None and (formula_for(plain) or is_within_reach(plain, solution)):

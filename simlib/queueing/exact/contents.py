@@ -1,7 +1,7 @@
 """What the cells of a state hold: queues and servers. Nothing here is ever changed in place."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from simlib.queueing.exact.phases import OVER
@@ -18,8 +18,21 @@ class Waiting(NamedTuple):
     patience: int = OVER
 
 
+class Ticket(NamedTuple):
+    """A place in a line, for a crew or for room at the next station."""
+
+    line: int  # its cell
+    ahead: int  # how many of the same station stand before it
+    bound_for: int = -1  # the kind that a blocked job will be next
+
+    def without(self, gone: "Ticket") -> "Ticket":
+        """The same ticket, after the holder of another has left."""
+        moves_up = self.line == gone.line and self.ahead > gone.ahead
+        return self._replace(ahead=self.ahead - moves_up)
+
+
 class Server(NamedTuple):
-    """A server. A ticket is a line's cell, and how many of this station are ahead in that line."""
+    """A server."""
 
     stage: int = IDLE
     jobs: tuple[int, ...] = ()
@@ -29,9 +42,8 @@ class Server(NamedTuple):
     up: bool = True
     tooled_for: int = -1  # a class
     rank: int = -1  # under pre-emption, how many unfinished jobs here come before its own
-    bound_for: int = -1  # the kind that a blocked job will be next
-    blocked: tuple[int, ...] = ()  # a ticket
-    calling: tuple[int, ...] = ()  # a ticket for a crew
+    blocked: tuple[Ticket, ...] = ()  # one for each of its jobs
+    calling: tuple[Ticket, ...] = ()  # at most one
 
 
 # A queue lists runs of equal jobs in the order of service, so a long one is still a short tuple.
@@ -41,6 +53,11 @@ Queue = tuple[tuple[Waiting, int], ...]
 def length(queue: Queue) -> int:
     """The number of jobs in a queue."""
     return sum(count for _, count in queue)
+
+
+def one_by_one(queue: Queue) -> Iterator[Waiting]:
+    """The jobs in a queue, in their order."""
+    return itertools.chain.from_iterable(itertools.starmap(itertools.repeat, queue))
 
 
 def spliced(queue: Queue, index: int, removed: int, *added: Waiting) -> Queue:

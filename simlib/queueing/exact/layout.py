@@ -8,7 +8,7 @@ import numpy as np
 
 from simlib.network.arguments import for_class
 from simlib.network.description import Network
-from simlib.network.plan import Feed
+from simlib.network.plan import Feed, Plan
 from simlib.network.station import Station
 from simlib.network.steps import Fork, Step
 from simlib.queueing.exact.phases import Chances, Phases, phases_of
@@ -18,6 +18,7 @@ from simlib.randomness.distribution import Distribution, trace_length
 
 MOST_SERVERS = 2_000  # a state lists the servers of a station one by one
 LARGEST_BATCH = 1_000
+NO_TIME = Phases((), (), ())
 
 
 class Kind(NamedTuple):
@@ -25,7 +26,7 @@ class Kind(NamedTuple):
 
     station: int
     job_class: int
-    level: int  # of priority; 0 is the most urgent
+    level: int  # of priority, from the most urgent; or which part of an assembly it is
     service: Phases
     setup: Any
     patience: Any
@@ -44,16 +45,25 @@ class Source(NamedTuple):
 
 
 class Place:
-    """One station, and its three cells: its queue, its servers, and the line of those it blocks."""
+    """One station, and its cells: its queue, its servers, and the lines of those it blocks.
 
-    def __init__(self, network: Network, name: str) -> None:
-        self.name, self.index = name, network.plan.place[name]
-        self.queue, self.servers, self.line = range(3 * self.index, 3 * self.index + 3)
-        classes = network.plan.visitors[name]
-        station = network.stations[name] if classes else Station()
+    A server `needs` so many jobs of each part, and each part has a line. Without an assembly, all
+    jobs are the one part.
+    """
+
+    def __init__(self, network: Network, name: str, first_cell: int) -> None:
+        plan, station = network.plan, network.stations[name]
+        self.name, self.index, classes = name, plan.place[name], plan.visitors[name]
+        if not classes:  # it matters only if it keeps a crew from the others
+            stops = station.breakdowns
+            calls = stops and stops.crew and stops.clock == "calendar"
+            station = Station(None, station.most_servers, 0, stops) if calls else Station()
         if station.setup and station.setup.when == "change" and len(classes) == 1:
             station = station.replace(setup=None)  # done once, it leaves no trace in the long run
-        self.station, self.is_supply = station, name in network.plan.supplies
+        self.station, self.is_supply = station, name in plan.supplies
+        self.needs = list(station.assembles.values()) if station.assembles else [station.batch]
+        self.cells = range(first_cell, first_cell + 2 + len(self.needs))
+        self.queue, self.servers, *self.lines = self.cells
         self.chooses_last = bool(station.queue_features)
         self.remembers_class = bool(station.setup and station.setup.when == "change")
         self.kinds: list[int] = []
@@ -63,9 +73,7 @@ class Place:
             self.uptime = required_phases(failures.uptime, f"the uptime at {name!r}")
             self.repair = required_phases(failures.repair, f"the repair at {name!r}")
         self.wears_idle = bool(failures and failures.clock == "calendar")
-        crews = {
-            crew: 3 * len(network.stations) + 2 * i for i, crew in enumerate(network.plan.crews)
-        }
+        crews = {crew: 2 * i for i, crew in enumerate(plan.crews)}
         self.fitters, self.setters = (
             crews.get(getattr(task, "crew", "")) for task in (failures, station.setup)
         )
@@ -92,22 +100,25 @@ class Layout:
     def __init__(self, network: Network) -> None:
         if reason := next(_obstacles(network), None):
             raise OutOfReach(reason)
+        _check_assemblies(network.plan)
         self.network, plan = network, network.plan
-        self.places = [Place(network, name) for name in network.stations]
+        self.crews = {2 * i: size for i, size in enumerate(plan.crews.values())}
+        self.places: list[Place] = []
+        first = 2 * len(self.crews)
+        for name in network.stations:
+            self.places.append(Place(network, name, first))
+            first = self.places[-1].cells.stop
         self.kinds = [self._kind(step) for step in plan.steps]
         for number, step in enumerate(plan.steps):
             if plan.populations.get(step.job_class) != 0:
                 self.places[plan.place[step.station]].kinds.append(number)
-        first = 3 * len(self.places)
-        self.crews = {first + 2 * i: size for i, size in enumerate(plan.crews.values())}
-        first += 2 * len(self.crews)
         self.sources = [self._source(first + i, feed) for i, feed in enumerate(plan.feeds)]
         self.cells = first + len(self.sources)
         for place in self.places:
             self._leave_undecided(place)
         self.unlimited = [] if plan.populations else list(self._unlimited())
         sizes = [size for source in self.sources for size, _ in source.sizes]
-        self.largest_batch = max(sizes + [place.station.batch for place in self.places])
+        self.largest_batch = max(sizes + [max(place.needs) for place in self.places])
 
     def queued(self, place: Place) -> list[Kind]:
         """The kinds of job that the queue of a place tells apart."""
@@ -118,7 +129,7 @@ class Layout:
         place = self.places[self.network.plan.place[step.station]]
         station, at = place.station, f"at {step.station!r}"
         if self.network.plan.populations.get(step.job_class) == 0:
-            return Kind(place.index, 0, 0, Phases((), (), ()), None, None, step.onward, False)
+            return Kind(place.index, 0, 0, NO_TIME, None, None, step.onward, False)
         patience = for_class(station.patience, step.job_class)
         setup = station.setup and for_class(station.setup.time, step.job_class)
         if patience and patience.mean == 0:
@@ -126,8 +137,8 @@ class Layout:
         return Kind(
             place.index,
             self.network.classes.index(step.job_class),
-            (*station.priority, step.job_class).index(step.job_class),
-            required_phases(step.service, f"the service {at}"),
+            (*(station.assembles or station.priority), step.job_class).index(step.job_class),
+            NO_TIME if step.is_absorbed else required_phases(step.service, f"the service {at}"),
             setup and required_phases(setup, f"the setup {at}"),
             patience and required_phases(patience, f"the patience {at}"),
             step.onward,
@@ -145,8 +156,14 @@ class Layout:
 
         The queue is then one number, where otherwise each order of its jobs would be a state.
         """
-        here = set(place.kinds)
-        if len(here) < 2 or place.station.priority or place.station.preempt or place.is_supply:
+        here, station = set(place.kinds), place.station
+        if (
+            len(here) < 2
+            or station.priority
+            or station.assembles
+            or station.preempt
+            or place.is_supply
+        ):
             return
         entries = [
             (source, fork, share)
@@ -193,7 +210,7 @@ class Layout:
         onward = [self.kinds[to] for kind in kinds for to in kind.onward.targets if to is not None]
         return (
             any(kind.service.rates for kind in kinds)
-            or bool(station.breakdowns or station.setup or station.batch > 1)
+            or bool(station.breakdowns or station.setup or sum(place.needs) > 1)
             or any(self.places[kind.station].station.buffer < math.inf for kind in onward)
         )
 
@@ -219,6 +236,17 @@ def _obstacles(network: Network) -> Iterator[str]:
         busy = sum(plan.populations.values()) if station.is_delay else station.most_servers
         if busy > MOST_SERVERS and plan.visitors[name]:
             yield f"{name!r} has over {MOST_SERVERS:,} servers, too many for the Markov chain"
+
+
+def _check_assemblies(plan: Plan) -> None:
+    for name, station in plan.stations.items():
+        if len(station.assembles or ()) > 1 and station.buffer == math.inf and not station.patience:
+            raise OutOfReach(f"spare parts can pile up without end at {name!r}; give it a buffer=")
+    for step in plan.steps:
+        if step.job_class in plan.parts and None in step.onward.targets and not step.is_absorbed:
+            raise OutOfReach(
+                f"some {step.job_class!r} jobs are parts, and others leave as products"
+            )
 
 
 def _batch_sizes(batch: Any) -> Chances:

@@ -90,7 +90,21 @@ class Measures:
             time_shares=time_share_table(network, **time_shares),
             crews=crew_table(network, np.divide(busy, list(crews.values())), calling),
         )
+        solution.notes += self._buried_jobs()
         return solution
+
+    def _buried_jobs(self) -> Iterator[str]:
+        """Under last in, first out, the oldest job is served only when none lies on top of it."""
+        kinds, waiting = self.layout.kinds, self.by_kind["waiting"]
+        reached = {(k.station, k.level) for k, n in zip(kinds, self.by_kind["was last"]) if n}
+        stay = {(k.station, k.level) for k, n in zip(kinds, waiting) if n and not k.patience}
+        for place in self.layout.places:
+            if place.station.rule == "lifo" and any(at == place.index for at, _ in stay - reached):
+                yield (
+                    f"Some jobs wait for ever at {place.name!r}, where newer ones always go first. "
+                    "These mean times count that waiting, by Little's law; the jobs that do move, "
+                    "which are all that a run can time, take less."
+                )
 
     def _refuse_stuck_jobs(self) -> None:
         held = self.by_kind["waiting"] + self.by_kind["on servers"]

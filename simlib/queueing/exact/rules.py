@@ -14,8 +14,10 @@ from simlib.queueing.exact.contents import (
     SETUP,
     WORK,
     Server,
+    Ticket,
     Waiting,
     length,
+    one_by_one,
     spliced,
 )
 from simlib.queueing.exact.layout import Kind, Layout, Place, Source
@@ -49,6 +51,8 @@ class Instant(Move):
             if not place.station.is_delay:
                 self[place.servers] = (Server(),) * place.station.servers
                 self.stirred.add(place.index)
+        for place in self.layout.places:
+            self.supply(place)
         for job_class, count in self.layout.network.plan.populations.items():
             for _ in range(count):
                 self.place_at_start(job_class)
@@ -117,7 +121,7 @@ class Instant(Move):
         self[source.cell] = self.choose(source.gaps.start) if phase == OVER else phase
         for _ in range(self.choose(source.sizes) if phase == OVER else 0):
             job = self.pick(self.choose(source.entries))
-            if self.may_enter(self.place_of(job)):
+            if self.has_room(job):
                 self.join(job)
                 self.offer(self.place_of(job))
             else:
@@ -179,7 +183,7 @@ class Instant(Move):
     def fail(self, place: Place, number: int) -> None:
         server = self.put(place, number, up=False, wear=self.choose(place.repair.start))
         if server.calling:
-            self.leave_line(place, number, "calling")
+            self.leave_line(place, number, "calling", 0)
         elif server.stage == SETUP:
             self.release(place.setters)
         self.call(place, number, place.fitters)
@@ -211,54 +215,64 @@ class Instant(Move):
 
     def release(self, crew: int | None) -> None:
         if crew is not None and self[crew + 1]:
-            self.agenda.append(self.first_in_line(crew + 1, "calling"))
+            place, number, _ = self.first_in_line(crew + 1, "calling")
+            self.leave_line(place, number, "calling", 0)
+            self.agenda.append((place, number))
         elif crew is not None:
             self[crew] -= 1
 
-    def join_line(self, place: Place, number: int, ticket: str, line: int) -> None:
-        self.put(place, number, **{ticket: (line, self[line].count(place.index))})
+    def join_line(self, place: Place, number: int, field: str, line: int, bound: int = -1) -> None:
+        ticket = Ticket(line, self[line].count(place.index), bound)
+        self.put(place, number, **{field: (*getattr(self[place.servers][number], field), ticket)})
         self[line] += (place.index,)
 
-    def leave_line(self, place: Place, number: int, ticket: str) -> None:
-        line, ahead = getattr(self[place.servers][number], ticket)
-        at = [at for at, index in enumerate(self[line]) if index == place.index][ahead]
-        self[line] = self[line][:at] + self[line][at + 1 :]
+    def leave_line(self, place: Place, number: int, field: str, index: int) -> Ticket:
+        gone: Ticket = getattr(self[place.servers][number], field)[index]
+        at = [at for at, each in enumerate(self[gone.line]) if each == place.index][gone.ahead]
+        self[gone.line] = self[gone.line][:at] + self[gone.line][at + 1 :]
         for other, server in enumerate(self[place.servers]):
-            if (line, ahead) <= (held := getattr(server, ticket)) < (line, math.inf):
-                self.put(place, other, **{ticket: () if other == number else (line, held[1] - 1)})
+            if tickets := getattr(server, field):
+                kept = tuple(each.without(gone) for each in tickets if each != gone)
+                self.put(place, other, **{field: kept})
+        return gone
 
-    def first_in_line(self, line: int, ticket: str) -> tuple[Place, int]:
+    def first_in_line(self, line: int, field: str) -> tuple[Place, int, int]:
+        """Its station, its server, and which of that server's tickets it is."""
         place = self.layout.places[self[line][0]]
-        number = [getattr(server, ticket) for server in self[place.servers]].index((line, 0))
-        self.leave_line(place, number, ticket)
-        return place, number
+        return next(
+            (place, number, index)
+            for number, server in enumerate(self[place.servers])
+            for index, ticket in enumerate(getattr(server, field))
+            if ticket.line == line and not ticket.ahead
+        )
 
     # From one station to the next.
 
     def send_on(self, place: Place, number: int) -> None:
-        """Pass a server's finished jobs on one by one, until one of them is blocked."""
-        while (server := self[place.servers][number]).stage == BLOCKED and not server.blocked:
-            job = server.jobs[0]
+        """Each of a server's finished jobs goes on, or is blocked, whatever the others do."""
+        for job in self[place.servers][number].jobs:
             onward = self.pick(self.kind(job).onward, place)
-            if onward is not None:
-                onward += job - job % len(self.layout.kinds)
-                target = self.place_of(onward)
-                if target is not place and not self.may_enter(target):
-                    self.put(place, number, bound_for=onward)
-                    self.join_line(place, number, "blocked", target.line)
-                    self.refuse_deadlock(place)
-                    return
-            self.hand_over(place, number, onward)
-        self.stir(place)
+            if onward is None or self.place_of(onward) is place or self.has_room(onward):
+                self.hand_over(place, number, len(self[place.servers][number].blocked), onward)
+            else:
+                line = self.place_of(onward).lines[self.part(onward)]
+                self.join_line(place, number, "blocked", line, onward)
+        if (server := self[place.servers][number]).blocked:
+            tickets, jobs = zip(*sorted(zip(server.blocked, server.jobs)))  # one order for all
+            self.put(place, number, blocked=tickets, jobs=jobs)
+            self.refuse_deadlock(place)
+        else:
+            self.stir(place)
 
-    def hand_over(self, place: Place, number: int, onward: int | None) -> None:
-        job, *rest = self[place.servers][number].jobs
-        self.put(place, number, jobs=tuple(rest), stage=BLOCKED if rest else IDLE, bound_for=-1)
+    def hand_over(self, place: Place, number: int, index: int, onward: int | None) -> None:
+        rest = list(self[place.servers][number].jobs)
+        job = rest.pop(index)
+        self.put(place, number, jobs=tuple(rest), stage=BLOCKED if rest else IDLE)
         self.counted.append(("served", job))
         if onward is None or self.kind(job).ends_lap:
             self.counted.append(("completed", job))
         if onward is not None:
-            self.join(onward)
+            self.join(onward + job - job % len(self.layout.kinds))  # with its tag, if it has one
             if (target := self.place_of(onward)) is not place:
                 self.offer(target)
 
@@ -270,11 +284,20 @@ class Instant(Move):
 
     def stir(self, place: Place) -> None:
         """A server or a place may have come free: let blocked jobs in, and waiting ones start."""
-        while place.station.buffer < math.inf and self[place.line] and self.has_room(place):
-            origin, number = self.first_in_line(place.line, "blocked")
-            self.hand_over(origin, number, self[origin.servers][number].bound_for)
-            self.send_on(origin, number)
+        for part, line in enumerate(place.lines if place.station.buffer < math.inf else ()):
+            while self[line] and self.room(place, part):
+                origin, number, index = self.first_in_line(line, "blocked")
+                ticket = self.leave_line(origin, number, "blocked", index)
+                self.hand_over(origin, number, index, ticket.bound_for)
+                self.stir(origin)
+        self.supply(place)
         self.offer(place)
+
+    def supply(self, place: Place) -> None:
+        if place.is_supply:
+            job = self.layout.network.plan.supply_step(place.name)
+            for _ in range(self.wanted(place, self.part(job))):
+                self.join(job)
 
     def offer(self, place: Place) -> None:
         if place.chooses_last:
@@ -282,14 +305,18 @@ class Instant(Move):
         else:
             self.fill_servers(place)
 
-    def may_enter(self, place: Place) -> bool:
-        return place.station.buffer == math.inf or (self.has_room(place) and not self[place.line])
+    def has_room(self, job: int) -> bool:
+        return self.room(self.place_of(job), self.part(job))
 
-    def has_room(self, place: Place) -> bool:
-        short = length(self[place.queue]) - place.station.buffer
-        if short < 0 or place.station.is_delay:
+    def room(self, place: Place, part: int) -> bool:
+        places = place.station.buffer
+        if places == math.inf or place.station.is_delay or self.waiting(place, part) < places:
             return True
-        return short < len(self.free_servers(place)) * place.station.batch
+        return places + self.wanted(place, part) > 0
+
+    def wanted(self, place: Place, part: int) -> int:
+        """How many more jobs the free servers would take."""
+        return len(self.free_servers(place)) * place.needs[part] - self.waiting(place, part)
 
     def refuse_deadlock(self, place: Place) -> None:
         jammed = [place]
@@ -298,7 +325,8 @@ class Instant(Move):
                 return
             if each.station.patience and any(job.patience != OVER for job, _ in self[each.queue]):
                 return
-            targets = dict.fromkeys(self.place_of(one.bound_for) for one in self[each.servers])
+            tickets = [ticket for server in self[each.servers] for ticket in server.blocked]
+            targets = dict.fromkeys(self.place_of(ticket.bound_for) for ticket in tickets)
             jammed += [target for target in targets if target not in jammed]
         raise ModelError(
             f"sooner or later {listed([each.name for each in jammed])} are full and block each "
@@ -322,22 +350,18 @@ class Instant(Move):
 
     def fill_servers(self, place: Place) -> None:
         station = place.station
-        while place.is_supply or length(self[place.queue]) >= station.batch:
+        while all(self.waiting(place, part) >= need for part, need in enumerate(place.needs)):
             if station.is_delay:
                 self[place.servers] += (Server(),)
             if free := self.free_servers(place):
-                while length(self[place.queue]) < station.batch:
-                    self.join(self.layout.network.plan.supply_step(place.name))
                 self.take(place, free[0])
-            elif not (station.preempt and self[place.queue] and self.displace(place)):
+            elif not (station.preempt and self.displace(place)):
                 return
 
     def take(self, place: Place, number: int) -> None:
         station, queue = place.station, self[place.queue]
-        runs = (itertools.repeat(waiting.job, count) for waiting, count in queue)
-        jobs = tuple(map(self.decided, itertools.islice(itertools.chain(*runs), station.batch)))
         rank = self.rank_in_queue(place, 0) if station.preempt else -1
-        self[place.queue] = spliced(queue, 0, station.batch)
+        jobs = tuple(map(self.decided, self.gather(place)))
         server = self.put(place, number, jobs=jobs, work=queue[0][0].work, rank=rank)
         kind = self.kind(jobs[0])
         if not kind.setup or server.tooled_for == kind.job_class:
@@ -347,6 +371,17 @@ class Instant(Move):
         phase = self.choose(kind.setup.start)
         self.put(place, number, stage=SETUP, setup=phase, tooled_for=tooled_for)
         self.call(place, number, place.setters)
+
+    def gather(self, place: Place) -> list[int]:
+        """Take what one server needs out of the queue."""
+        jobs: list[int] = []
+        for part, need in enumerate(place.needs):
+            queue, at = self[place.queue], sum(self.waiting(place, each) for each in range(part))
+            jobs += [each.job for each in itertools.islice(one_by_one(queue), at, at + need)]
+            self[place.queue] = spliced(queue, at, need)
+        levels = {self.kind(waiting.job).level for waiting, _ in self[place.queue]}
+        self.counted += [("was last", job) for job in jobs if self.kind(job).level not in levels]
+        return jobs
 
     def displace(self, place: Place) -> bool:
         """Send the least urgent running job back to the queue, if a more urgent one waits."""
@@ -382,9 +417,9 @@ class Instant(Move):
         plan = self.layout.network.plan
         steps = [job for job, step in enumerate(plan.steps) if step.job_class == job_class]
         for job in (self.pick(plan.entry(job_class)), *steps):
-            if self.has_room(place := self.place_of(job)):
+            if self.has_room(job):
                 self.join(job)
-                self.offer(place)
+                self.offer(self.place_of(job))
                 return
         raise ModelError("the population does not fit into the stations; enlarge a buffer")
 
@@ -399,6 +434,14 @@ class Instant(Move):
     def decided(self, job: int) -> int:
         becomes = self.kind(job).becomes
         return job - job % len(self.layout.kinds) + self.choose(becomes) if becomes else job
+
+    def part(self, job: int) -> int:
+        return self.kind(job).level if self.place_of(job).station.assembles else 0
+
+    def waiting(self, place: Place, part: int) -> int:
+        if not place.station.assembles:
+            return length(self[place.queue])
+        return sum(count for each, count in self[place.queue] if self.part(each.job) == part)
 
     def present(self, place: Place) -> int:
         return length(self[place.queue]) + sum(len(one.jobs) for one in self[place.servers])

@@ -128,7 +128,12 @@ def _count(layout: Layout, place: Place, blocked: float, limits: Limits) -> _Cou
         longest = _power(max(orders.values()), room) * _multisets(len(orders), room)
     if station.preempt:
         queues *= _power(max(len(kind.service.rates) for kind in kinds), size)
-    total = (0 if place.is_supply else sum(no_queue) - sum(none_free)) * station.batch
+    gathering: float = station.batch
+    if station.assembles and not cuts:  # each part has a queue of its own
+        queues = _power(room + 1, len(place.needs))
+        gathering = math.prod(room + need + 1 for need in place.needs) - queues
+        longest = (queues + gathering) / (room + 2)
+    total = (0 if place.is_supply else sum(no_queue) - sum(none_free)) * gathering
     total = min(total + sum(none_free) * max(queues, 1), ENDLESS)
     by_jobs = [0.0] * (population + 1)
     for working in range(min(size, population) + 1):

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from simlib.network.results import Solution, ratio
-from simlib.queueing.exact.contents import spliced
+from simlib.queueing.exact.contents import one_by_one, spliced
 from simlib.queueing.exact.layout import Layout, Place
 from simlib.queueing.exact.measures import Measures
 from simlib.queueing.exact.rules import in_order
@@ -40,7 +40,8 @@ def correct_times(solution: Solution, measures: Measures, most_states: int) -> N
     ):
         stations[time] = ratio(stations[number] - in_queue, stations["throughput"])
     classes["flow_time"] = ratio(classes["work_in_process"] - in_all, classes["throughput"])
-    solution.flow_time = float(ratio(solution.work_in_process - in_all.sum(), solution.throughput))
+    staying = (classes["work_in_process"] - in_all).drop(list(solution.network.plan.parts))
+    solution.flow_time = float(ratio(staying.sum(skipna=False), solution.throughput))
 
 
 def _wasted_time(measures: Measures, most_states: int) -> tuple[Any, Any]:
@@ -99,8 +100,7 @@ def _taggings(
 ) -> Iterator[tuple[int, Any]]:
     """The contents of a place's cells with one job tagged, among those that may yet give up."""
     tag = len(layout.kinds)
-    line = [waiting for waiting, count in queue for _ in range(count)]
-    for index, waiting in enumerate(line):
+    for index, waiting in enumerate(one_by_one(queue)):
         if layout.kinds[waiting.job].patience or waiting.job in later:
             yield place.queue, spliced(queue, index, 1, waiting._replace(job=waiting.job + tag))
     for number, server in enumerate(servers):

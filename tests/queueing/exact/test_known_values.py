@@ -142,3 +142,78 @@ def test_the_chain_agrees_with_the_formulas(network):
 def test_no_exact_answer_comes_with_its_reason(network, reason):
     with pytest.raises(sl.ModelError, match=reason):
         sl.solve(network, "exact")
+
+
+def test_the_flow_time_of_those_who_stay_behind_a_block():
+    stations = {"a": Station(E(0.3), buffer=2), "b": Station(E(1), buffer=1, patience=E(1))}
+    shop = Network(stations, {"a": {"b": 1}}, {"a": E(0.5)})
+    assert sl.solve(shop).flow_time == approx(2.365, abs=5e-4)
+
+
+def test_each_job_of_a_blocked_batch_goes_on_when_it_can():
+    """While one waits for its machine, the others may pass it."""
+    stations = {"oven": Station(E(1), batch=4), **dict.fromkeys("bc", Station(E(1), buffer=0))}
+    shop = Network(stations, {"oven": {"b": 0.5, "c": 0.5}}, supply="oven")
+    assert sl.solve(shop).throughput == approx(1.196, abs=1e-3)
+
+
+@pytest.mark.parametrize(("places", "throughput"), [(0, 0.577778), (1, 0.674974), (3, 0.777649)])
+def test_two_feeders_and_an_assembler(solve, places, throughput):
+    join = Station(E(1), buffer=places, assembles={"l": 1, "r": 1})
+    stations = {"left": Station(E(1)), "right": Station(E(1)), "join": join}
+    routes = {"l": ["left", "join"], "r": ["right", "join"]}
+    cell = solve(Network(stations, routes=routes, supply=["left", "right"]))
+    assert cell.throughput == approx(throughput, **SIX_PLACES)
+    assert cell.classes.throughput.tolist() == approx([throughput] * 2, **SIX_PLACES)
+    assert cell.flow_time == approx(cell.classes.flow_time["l"])
+
+
+def test_assemblies_that_the_chain_cannot_answer():
+    stations = {"a": Station(E(1)), "join": Station(E(1), assembles={"l": 1, "r": 1})}
+    routing = {"l": {"a": {"join": 1}}, "r": {"a": {"join": 0.9}}}
+    shop = Network(stations, routing, {"a": {"l": E(5), "r": E(5)}})
+    with pytest.raises(sl.ModelError, match="pile up without end at 'join'; give it a buffer="):
+        sl.solve(shop, "exact")
+    with pytest.raises(sl.ModelError, match="some 'r' jobs are parts, and others leave"):
+        sl.solve(shop.with_station("join", buffer=1), "exact")
+
+
+@pytest.mark.parametrize(
+    ("first", "stack", "jobs", "starves"),
+    [
+        ({"buffer": 0}, {}, 4, True),
+        ({"buffer": 0}, {"preempt": True}, 3, True),
+        ({"batch": 2}, {"batch": 2}, 3, False),  # the odd one waits at the first station
+        ({"buffer": 0}, {}, 2, False),
+        ({"buffer": 1}, {}, 4, True),
+        ({"buffer": 1}, {}, 3, False),
+        ({}, {}, 4, False),
+    ],
+)
+def test_a_job_at_the_bottom_of_a_stack_gets_a_note(first, stack, jobs, starves):
+    stations = {"a": Station(E(1), **first), "b": Station(E(1), rule="lifo", **stack)}
+    loop = Network(stations, routes={"job": ["a", "b"]}, population=jobs)
+    moving = sl.simulate(loop, 2_000, seed=1, record=True).jobs.query("left > 500").job.nunique()
+    assert ("wait for ever at 'b'" in str(sl.solve(loop, "exact"))) == (moving < jobs) == starves
+
+
+@pytest.mark.parametrize("used", [Station(E(1)), Station(sl.Erlang(2, 1), 2, buffer=1)])
+@pytest.mark.parametrize(
+    ("stops", "down"),
+    [
+        ({"breakdowns": sl.Breakdowns(sl.Uniform(2, 4), D(1))}, 0.25),
+        ({"breakdowns": sl.Breakdowns(E(3), E(1), clock="working")}, 0),
+        ({"breaks": sl.Breaks(start=0, duration=1, every=10)}, 0.1),
+    ],
+)
+def test_a_station_without_jobs_is_down_all_the_same(used, stops, down):
+    shop = Network({"used": used, "spare": Station(E(1), **stops)}, arrivals={"used": E(2)})
+    shares = sl.solve(shop, "exact").time_shares.loc["spare"]
+    assert shares[["down", "idle"]].tolist() == approx([down, 1 - down])
+
+
+def test_a_station_without_jobs_keeps_the_fitter_from_the_others():
+    machine = Station(E(1), breakdowns=sl.Breakdowns(E(3), E(1), crew="fitter"))
+    shop = Network({"used": machine, "spare": machine}, supply="used", crews={"fitter": 1})
+    # Two machines and one fitter: 0, 1 and 2 are down in the ratio 9 : 6 : 2.
+    assert sl.solve(shop).throughput == approx((9 + 6 / 2) / 17)
