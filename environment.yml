@@ -8,11 +8,9 @@ dependencies:
   - numpy>=1.26
   - scipy>=1.12
   - pandas>=2.2.2
-  - python-calamine>=0.10
   - olefile>=0.47
   - openpyxl>=3.1.5
   - matplotlib>=3.9
-  - ipywidgets>=7.7.1
   - numba>=0.60
   - joblib>=1.4
   - tqdm>=4.66
@@ -20,4 +18,5 @@ dependencies:
   - ipywidgets>=8.1
   - pip
   - pip:
+      - python-calamine>=0.10  # conda-forge's is too old
       - -e .

@@ -152,4 +152,8 @@ def test_the_conda_environment_lists_what_pip_installs():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needed = project["dependencies"] + project["optional-dependencies"]["lab"]
     listed = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
-    assert listed == [f"python{project['requires-python']}", *needed, "pip", {"pip": ["-e ."]}]
+    *by_conda, by_pip = listed
+    anywhere = {each.partition(";")[0] for each in needed if "platform_machine ==" not in each}
+    anywhere.remove("ipywidgets>=7.7.1")  # JupyterLab asks for a later one
+    others = {f"python{project['requires-python']}", "pip", "-e ."}
+    assert sorted(by_conda + by_pip["pip"]) == sorted(anywhere | others)
