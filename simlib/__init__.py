@@ -22,6 +22,7 @@ from simlib.comparison import Comparison, compare
 from simlib.drawing.animation import animate
 from simlib.drawing.charts import chart, plot_intervals
 from simlib.drawing.input_plots import plot_fit, plot_observations
+from simlib.drawing.timeline import plot_timeline
 from simlib.engine.monitors import Tally, TimeWeighted
 from simlib.engine.process import Interrupt
 from simlib.engine.resource import Resource
@@ -119,6 +120,7 @@ __all__ = [
     "plot_fit",
     "plot_intervals",
     "plot_observations",
+    "plot_timeline",
     "queueing",
     "randomness",
     "read_log",

@@ -6,6 +6,7 @@ from html import escape
 from itertools import pairwise
 
 from simlib.drawing.captions import LINE, text_width
+from simlib.drawing.floor import Floor, floor_of
 from simlib.drawing.layout import RADIUS, SLOT, Arrow, Box, Layout, Point, layout
 from simlib.network.description import Network, require_network
 from simlib.network.station import Station
@@ -23,24 +24,25 @@ def diagram(network: Network) -> str:
     >>> diagram(sl.flow_line([sl.Exponential(mean=1)] * 2))[:4]
     '<svg'
     """
-    return drawn_on(layout(require_network(network)), network)
+    floor = floor_of(require_network(network))
+    return drawn_on(layout(floor), floor)
 
 
-def drawn_on(page: Layout, network: Network) -> str:
-    """The diagram of a network that is already laid out."""
+def drawn_on(page: Layout, floor: Floor) -> str:
+    """The diagram of a floor that is already laid out."""
     arrows, size = list(page.arrows.values()), f"{page.width:.0f} {page.height:.0f}"
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 {size}" '
         f'width="{page.width:.0f}" height="{page.height:.0f}" style="max-width:100%;height:auto" '
         'font-family="Helvetica,Arial,sans-serif" font-size="12" text-anchor="middle">',
-        f"<title>{network.kind.capitalize()} queueing network</title>",
+        f"<title>{floor.title}</title>",
         '<rect width="100%" height="100%" rx="6" fill="white"/>',
         _path(" ".join(_rounded(arrow.points) for arrow in arrows), _GREY),
         *dict.fromkeys(head for arrow in arrows for head in _heads(arrow)),
         *_labels(arrows, page.stations.values()),
     ]
     for name, box in page.stations.items():
-        parts += _symbol(network.stations[name], box)
+        parts += _symbol(floor.stations[name], box)
         top = box.y - box.half_height - LINE * len(box.title) - 4
         parts.append(_text(box.title, box.x, top, f'fill="{_INK}" font-weight="bold"'))
         parts.append(_text(box.notes, box.x, box.y + box.half_height + 3))

@@ -1,19 +1,17 @@
-"""Where a network's stations and arrows go on the page, in pixels from the top left.
+"""Where a floor's stations and arrows go on the page, in pixels from the top left.
 
 Stations sit on a grid, in the order that jobs meet them. An arrow to the next column goes straight
 there. Any other follows the aisles between the columns and rows, so none can cross a station.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
 from simlib.drawing import captions
 from simlib.drawing.captions import LINE, text_width
-from simlib.network.description import Network
-from simlib.network.routing import step_parts
+from simlib.drawing.floor import Floor, Route
 
 RADIUS = 16  # of a single server
 SLOT = 11  # the width of one waiting place
@@ -22,7 +20,6 @@ _FOOTNOTE_WIDTH = 760  # the least room for a footnote that needs it
 _COLUMNS = 6  # a longer network continues on a new line
 
 Point = tuple[float, float]
-Route = tuple[str | None, str | None]  # origin and destination; None is the world outside
 
 
 @dataclass(eq=False)
@@ -81,83 +78,56 @@ class Layout:
     footnotes: list[tuple[str, str]]  # the last lines of the page: a heading or "", and the rest
 
 
-def layout(network: Network, spare_lines: Sequence[str] = ()) -> Layout:
-    """Place the stations of a network, and lead an arrow along every route that jobs can take.
+def layout(floor: Floor, spare_lines: Sequence[str] = ()) -> Layout:
+    """Place the stations, and lead an arrow along every route.
 
     Each mention of a station in `spare_lines` leaves an empty line under its notes.
 
     Examples
     --------
     >>> import simlib as sl
-    >>> list(layout(sl.flow_line([sl.Exponential(mean=1)] * 2)).arrows)
+    >>> from simlib.drawing.floor import floor_of
+    >>> list(layout(floor_of(sl.flow_line([sl.Exponential(mean=1)] * 2))).arrows)
     [(None, 'M1'), ('M1', 'M2'), ('M2', None)]
     """
-    labels = _labelled_routes(network)
-    inner = [(a, b) for a, b in labels if a is not None and b is not None and a != b]
-    crowded = len(inner) > 2 * len(network.stations)  # then all routes share one ring road
-    stations = {name: _station_box(network, name) for name in network.stations}
+    inner = [(a, b) for a, b in floor.routes if a is not None and b is not None and a != b]
+    crowded = len(inner) > 2 * len(floor.stations)  # then all routes share one ring road
+    stations = {name: _station_box(floor, name) for name in floor.stations}
     if crowded:
         for row, (name, box) in enumerate(stations.items()):
             box.row, box.column = row, 1
-            box.notes += captions.routing_notes(network, name)
+            box.notes += floor.onward[name]
     else:
-        _fill_grid(network, stations, inner)
+        _fill_grid(floor, stations, inner)
     for name in spare_lines:
         stations[name].notes.append("")
     boxes, arrows = list(stations.values()), {}
-    doors: dict[str | None, Box] = {}  # with lists of steps, all jobs come through one door
-    for (origin, target), label in labels.items():
+    doors: dict[str | None, Box] = {}  # by station, unless all jobs come through one
+    for (origin, target), label in floor.routes.items():
         if origin is not None and target is not None:
             start, end = stations[origin], stations[target]
             arrow = Arrow(start, end, [] if crowded else label)
             arrow.aisle = 0 if crowded else _aisle(start, end, list(stations.values()))
         elif target is not None:
-            door, end = None if network.routes else target, stations[target]
+            door, end = None if floor.one_door else target, stations[target]
             if door not in doors:
-                doors[door] = _add_beside(end, -1, captions.source_notes(network, target), boxes)
-            arrow = Arrow(doors[door], end, label if network.routes and not crowded else [])
+                doors[door] = _add_beside(end, -1, floor.doors[target], boxes)
+            arrow = Arrow(doors[door], end, label if floor.one_door and not crowded else [])
             arrow.aisle = _aisle(doors[door], end, list(stations.values()))
         elif origin is not None:
             arrow = Arrow(stations[origin], _add_beside(stations[origin], 1, ["out"], boxes), label)
         arrows[origin, target] = arrow
     width = _spread_columns(boxes, list(arrows.values()), crowded)
     height = _spread_rows(boxes, list(arrows.values()), crowded)
-    footnotes = list(_footnotes(network, max(width, _FOOTNOTE_WIDTH)))
+    footnotes = list(_footnotes(floor, max(width, _FOOTNOTE_WIDTH)))
     width = max(width, text_width(f"{heading} {text}" for heading, text in footnotes) + 40)
     height += (LINE + 2) * len(footnotes) + 8 * bool(footnotes)
     return Layout(width, height, stations, arrows, footnotes)
 
 
-def _labelled_routes(network: Network) -> dict[Route, list[str]]:
-    """Every route that some job can take, and what to write beside it."""
-    choices: dict[Route, dict[str, str]] = defaultdict(dict)
-    users = defaultdict(set)  # the classes that set out from each place
-    for route, job_class, choice in _choices(network):
-        choices[route][job_class] = choice
-        users[route[0]].add(job_class)
-    labels = {route: captions.choice_label(choices[route], users[route[0]]) for route in choices}
-    many = [route for route in labels if network.routes and len(labels[route]) > 3]
-    return labels | {route: [f"{len(labels[route])} classes"] for route in many}  # see footnotes
-
-
-def _choices(network: Network) -> Iterator[tuple[Route, str, str]]:
-    """Each route of each class, with words for when it is taken."""
-    steps = network.plan.steps
-    for job_class in network.classes:
-        doors = network.plan.entrances[job_class] if network.kind != "closed" else ()
-        for name in doors:
-            yield (None, name), job_class, captions.IF_SHORTEST * (len(doors) > 1)
-        for step in [step for step in steps if step.job_class == job_class]:
-            fork = step.onward
-            for target, share in [] if step.is_absorbed else zip(fork.targets, fork.shares):
-                route = step.station, None if target is None else steps[target].station
-                choice = captions.IF_SHORTEST if fork.shortest else f"{share:.3g}" * (share < 1)
-                yield route, job_class, choice
-
-
-def _footnotes(network: Network, width: float) -> Iterator[tuple[str, str]]:
+def _footnotes(floor: Floor, width: float) -> Iterator[tuple[str, str]]:
     """Break each footnote between its phrases, into lines that fit the width."""
-    for heading, phrases in captions.footnotes(network):
+    for heading, phrases in floor.footnotes:
         line = phrases[0]
         for phrase in phrases[1:]:
             if text_width([f"{heading} {line} {phrase}"]) > width - 40:
@@ -168,38 +138,40 @@ def _footnotes(network: Network, width: float) -> Iterator[tuple[str, str]]:
         yield heading, line
 
 
-def _station_box(network: Network, name: str) -> Box:
-    station = network.stations[name]
-    slots = 0 if station.is_delay or name in network.plan.supplies else int(min(station.buffer, 5))
+def _station_box(floor: Floor, name: str) -> Box:
+    station = floor.stations[name]
+    slots = 0 if station.is_delay or name in floor.supplied else int(min(station.buffer, 5))
     several = 1 < station.most_servers < math.inf
     half_height = 12 * min(station.most_servers, 3) if several else RADIUS
     width = SLOT * slots + 2 * RADIUS + 8 * several + 6 * bool(slots)
-    return Box(
-        captions.wrapped(name), captions.station_notes(network, name), width, half_height, slots
-    )
+    return Box(captions.wrapped(name), list(floor.notes[name]), width, half_height, slots)
 
 
-def _fill_grid(network: Network, stations: dict[str, Box], routes: list[tuple[str, str]]) -> None:
+def _fill_grid(floor: Floor, stations: dict[str, Box], routes: list[tuple[str, str]]) -> None:
     """Put each station to the right of those that feed it, and parallel ones below each other."""
-    entrances = [name for each in network.classes for name in network.plan.entrances[each]]
     columns: dict[str, int] = {}
-    for name in _flow_order([*entrances, *stations], routes):
+    for name in _flow_order([*floor.doors, *stations], routes):
         before = [columns[a] for a, b in routes if b == name and a in columns]
         columns[name] = 1 + max(before, default=0)
-    if network.routes:  # lists often cross each other's order; take whichever has fewer detours
-        ways = [*routes, *(("", name) for name in set(entrances))]
+    if len(floor.supplied) > 1:  # a short line starts late, and runs straight into its assembly
+        for name in reversed(columns):
+            onward = [columns[b] for a, b in routes if a == name and columns[b] > columns[a]]
+            columns[name] = min(onward, default=columns[name] + 1) - 1
+    elif floor.earliest:  # lists often cross each other's order; take whichever has fewer detours
+        ways = [*routes, *(("", name) for name in floor.doors)]
         columns = max(
-            [columns, _earliest_columns(network)],
+            [columns, _ranks(floor.earliest)],
             key=lambda each: sum(each[b] == each.get(a, 0) + 1 for a, b in ways),
         )
     feeders: dict[Box, list[Box]] = {}
     for name, box in stations.items():
         box.column = columns[name]
         feeders[box] = [stations[a] for a, b in routes if b == name and columns[a] < box.column]
+    own_rows = {stations[name]: row for row, name in enumerate(floor.supplied)}
     leading_on = {feeder for box in feeders for feeder in feeders[box]}  # these get the top rows
     taken: set[tuple[int, int]] = set()
     for box in sorted(stations.values(), key=lambda box: (box.column, box not in leading_on)):
-        top = min((feeder.row for feeder in feeders[box]), default=0)
+        top = min((feeder.row for feeder in feeders[box]), default=own_rows.get(box, 0))
         box.row = next(row for row in count(top) if (row, box.column) not in taken)
         taken.add((box.row, box.column))
     rows, last = 1 + max(row for row, _ in taken), max(columns.values())
@@ -209,14 +181,9 @@ def _fill_grid(network: Network, stations: dict[str, Box], routes: list[tuple[st
         box.row, box.column = box.row + line * (rows + 1), place + 1  # a spare row for exits
 
 
-def _earliest_columns(network: Network) -> dict[str, int]:
-    """Columns in the order of each station's earliest place in any list of steps."""
-    earliest = dict.fromkeys(network.stations, math.inf)
-    for route in network.plan.lists.values():
-        for place, step in enumerate(route):
-            earliest |= {name: min(earliest[name], place) for name in step_parts(step)[0]}
-    places = sorted(set(earliest.values()))
-    return {name: places.index(place) + 1 for name, place in earliest.items()}
+def _ranks(places: dict[str, float]) -> dict[str, int]:
+    in_order = sorted(set(places.values()))
+    return {name: in_order.index(place) + 1 for name, place in places.items()}
 
 
 def _flow_order(starts: list[str], routes: list[tuple[str, str]]) -> list[str]:

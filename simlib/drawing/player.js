@@ -16,8 +16,8 @@ customElements.get("simlib-film") || customElements.define("simlib-film", class 
       <div><button>▶ Play</button><input type="range" aria-label="Time" value="0"
         max="${film.ticks}" step="${film.step}"><select aria-label="Speed"></select></div>
       ${atob(still.getAttribute("src").split(",")[1])}`;
-    [this.button, this.slider, this.speed, this.clock, this.trips, this.spots] =
-      ["button", "input", "select", ".clock", ".trips", ".spots"].map((each) => this.shadowRoot.querySelector(each));
+    [this.button, this.slider, this.speed, this.clock, this.trips, this.spots, this.inside, this.veil] =
+      ["button", "input", "select", ".clock", ".trips", ".spots", ".inside", ".veil"].map((each) => this.shadowRoot.querySelector(each));
     this.speed.append(...speeds);
     this.arrows = film.arrows.map((steps) => {
       const path = document.createElementNS(this.trips.namespaceURI, "path");
@@ -52,11 +52,13 @@ customElements.get("simlib-film") || customElements.define("simlib-film", class 
   }
 
   show(tick) {
-    const { until, ticks, decimals, signs, spots, trips } = this.film;
+    const { start, until, ticks, decimals, signs, spots, trips, inside } = this.film;
     this.slider.value = this.tick = tick;
     const digits = { minimumFractionDigits: Math.min(decimals, 20), maximumFractionDigits: Math.min(decimals, 20) };
     this.format ??= new Intl.NumberFormat("en", digits);
-    this.slider.ariaValueText = this.clock.textContent = `time ${this.format.format(until * tick / ticks)}`;
+    this.slider.ariaValueText = this.clock.textContent = `time ${this.format.format(start + (until - start) * tick / ticks)}`;
+    this.inside.textContent = `work in process: ${inside[this.latest(inside) + 1]}`;
+    this.veil.setAttribute("transform", `translate(${this.veil.dataset.reach * tick / ticks})`);
     spots.forEach((track, n) => {
       const sign = track[this.latest(track) + 1];
       if (this.shown[n] !== sign) this.spots.children[n].innerHTML = signs[this.shown[n] = sign];

@@ -23,7 +23,7 @@ class Player(ipywidgets.Output):
 
     def __init__(self, film: Film) -> None:
         still = film.still()
-        text = f"<Animation from time 0 to {film.until:g}>"
+        text = f"<Animation from time {film.start:g} to {film.until:g}>"
         self._forms = {"text/plain": text, "image/svg+xml": still, "text/html": _html(film, still)}
         super().__init__(
             outputs=({"output_type": "display_data", "data": self._forms, "metadata": {}},)
@@ -41,7 +41,7 @@ def _html(film: Film, still: str) -> str:
     source = base64.b64encode(still.encode("ascii", "xmlcharrefreplace")).decode()
     script = escape(json.dumps(film.script(), separators=(",", ":")), quote=False)
     script = script.replace("'", "&#39;")
-    alt = f"The network's diagram, with its jobs at a moment between time 0 and {film.until:g}"
+    alt = f"The stations, with their jobs at a moment from time {film.start:g} to {film.until:g}"
     return (
         f"<{_TAG} data-film='{script}'>"
         f'<img alt="{alt}" src="data:image/svg+xml;base64,{source}"></{_TAG}>\n'

@@ -1,4 +1,4 @@
-"""From a recorded run to the state of its network at chosen moments."""
+"""From the events of a record to the state of its stations at chosen moments."""
 
 import math
 from bisect import bisect_left, insort
@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simlib.drawing.layout import Route
+from simlib.drawing.floor import Route
+from simlib.drawing.footage import Footage
 from simlib.network.station import Station
-from simlib.record.run import Run
 
 LOSSES = {"lost": "turned away", "give_up": "gave up"}  # the events, and our words for them
+_STOPS = {"call": "waiting for crew", "other": "other work"}
 _ACTIVITIES = {
     "start": "working",
     "call": "waiting for crew",
@@ -40,14 +41,14 @@ class Place:
         self.held: dict[int, list[Job]] = {}  # by server; several are a batch, or parts
         self.losses: Counter[str] = Counter()
         self._doing: dict[int, str] = {}  # what each server does with the jobs that it holds
-        self._stops: dict[int, str] = {}  # by stopped server: "down", "call" or "repair"
+        self._stops: dict[int, str] = {}  # by stopped server: "down", "call", "repair" or "other"
         self._off_duty: set[int] = set()
 
     def state(self, server: int) -> str:
         if server in self._off_duty and server not in self.held:
             return "off duty"
         if server in self._stops:
-            return "waiting for crew" if self._stops[server] == "call" else "down"
+            return _STOPS.get(self._stops[server], "down")
         return self._doing.get(server, "idle")
 
     def states(self) -> list[str]:
@@ -66,7 +67,8 @@ class Place:
 
     def note(self, event: str, server: int) -> None:
         """Follow an event as far as it changes what a server does."""
-        if event in ("down", "repair", "repaired") or (event == "call" and server in self._stops):
+        is_repair_call = event == "call" and server in self._stops
+        if event in ("down", "repair", "repaired", "other") or is_repair_call:
             self._stops[server] = "down" if event == "repaired" else event
         elif event == "up":
             del self._stops[server]
@@ -85,23 +87,26 @@ class Place:
 
 
 class Scene:
-    """A network at one moment, with what has happened since the scene before."""
+    """A floor at one moment, with what has happened since the scene before."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, film: Footage) -> None:
         self.time = 0.0
-        self.places = {name: Place(station) for name, station in run.network.stations.items()}
+        self.places = {name: Place(station) for name, station in film.floor.stations.items()}
         self.changed = set(self.places)
         self.moves: dict[Route, str] = {}  # each route taken, with the class of a job that took it
         self.dropouts: dict[str, str] = {}  # each station that lost a job, with the job's class
         self._jobs: dict[int, Job] = {}
         self._leaving: dict[int, Any] = {}  # a job's last row, until it reaches another station
-        self._next_starts = _next_starts(run.events)
+        self._next_starts = _next_starts(film.events)
 
     def advance(self, rows: Iterable[Any], time: float) -> None:
         """Apply the next rows of the run's events."""
         for row in rows:
-            self._apply(row, self.places[row.station])
-            self.changed.add(row.station)
+            if row.event == "move":
+                self.moves[row.route] = row.job_class
+            else:
+                self._apply(row, self.places[row.station])
+                self.changed.add(row.station)
         self.moves |= {(row.station, None): row.job_class for row in self._leaving.values()}
         self.time, self._leaving = time, {}
 
@@ -120,7 +125,7 @@ class Scene:
             place.losses[row.event] += 1
             self.dropouts[row.station] = row.job_class
         match row.event:
-            case "arrive":
+            case "arrive" | "join":  # a join or a release has its move in another row
                 self._join_queue(row, place, row.Index)
             case "preempt":  # a displaced job keeps its place, but round robin sends it back
                 place.put_down(self._jobs[row.job], server)
@@ -130,7 +135,7 @@ class Scene:
                 place.held.setdefault(server, []).append(place.take_from_queue(self._jobs[row.job]))
             case "give_up":
                 place.take_from_queue(self._jobs.pop(row.job))
-            case "absorb":
+            case "absorb" | "release":
                 place.put_down(self._jobs.pop(row.job), server)
             case "leave":
                 place.put_down(self._jobs.pop(row.job), server)
@@ -151,9 +156,10 @@ def _next_starts(events: pd.DataFrame) -> Any:
     return starts.groupby(events.job).bfill().fillna(math.inf).to_numpy()
 
 
-def scenes(run: Run, times: Iterable[float]) -> Iterator[Scene]:
-    """Replay a recorded run, and yield its state at each of the times. It is one changing Scene."""
-    scene, rows, moments, done = Scene(run), run.events.itertuples(), run.events.time.to_numpy(), 0
+def scenes(film: Footage, times: Iterable[float]) -> Iterator[Scene]:
+    """Replay a record, and yield its state at each of the times. It is one changing Scene."""
+    scene, done = Scene(film), 0
+    rows, moments = film.events.itertuples(), film.events.time.to_numpy()
     for time in times:
         due = int(moments.searchsorted(time, side="right"))
         scene.advance(islice(rows, due - done), time)

@@ -22,6 +22,8 @@ _STATES = {
     '<path d="M-3 -5v10M3 -5v10" stroke="black" stroke-width="3"/>',
     "down": '<path d="M-10 -10h20v20h-20z" fill="#222"/>'
     '<path d="M-5 -5l10 10M-5 5l10 -10" stroke="white" stroke-width="2.6"/>',
+    "other work": '<path d="M-10 -10h20v20h-20z" fill="#777"/>'
+    '<path d="M-5 0h10" stroke="white" stroke-width="2.6"/>',
     "setting up": '<path d="M-11.5 0l5.75 -10h11.5l5.75 10l-5.75 10h-11.5z" fill="#56b4e9"/>'
     '<circle r="4.5" fill="white" stroke="#222" stroke-width="1.6"/>',  # a nut
     "waiting for crew": '<circle r="10" fill="white"/>'

@@ -13,6 +13,7 @@ import pytest
 from IPython.core.formatters import DisplayFormatter
 
 import simlib as sl
+from simlib.drawing.footage import footage, visits_in
 from simlib.drawing.scenes import Scene, scenes
 
 FAILURES = sl.Breakdowns(uptime=sl.Exponential(mean=8), repair=sl.Uniform(1, 3))
@@ -27,6 +28,10 @@ SHOP = sl.Network(
     routing={"saws": {"belt": 1}, "belt": {"mills": 1}, "mills": {"gauge": 0.8, "saws": 0.2}},
     arrivals={"saws": sl.Exponential(mean=2)},
 )
+
+
+def footage_of(record, until=150):
+    return footage(record, visits_in(record), 0, until)
 
 
 def still(animation):
@@ -57,7 +62,7 @@ each_network = pytest.mark.parametrize("network", NETWORKS.values(), ids=NETWORK
 def test_the_scenes_average_to_what_the_run_measured(network):
     run = sl.simulate(network, until=150, seed=1, record=True)
     times, mean = sorted({0, 150, *run.events.time}), Counter()
-    for lasts, scene in zip([*np.diff(times) / 150, 0], scenes(run, times)):
+    for lasts, scene in zip([*np.diff(times) / 150, 0], scenes(footage_of(run), times)):
         for name, place in scene.places.items():
             for state in ["waiting"] * len(place.queue) + place.states():
                 mean[name, state.replace("setting up", "setup").replace(" ", "_")] += lasts
@@ -81,7 +86,7 @@ def test_the_scenes_average_to_what_the_run_measured(network):
 @each_network
 def test_the_job_at_the_front_is_the_next_to_start(network):
     run = sl.simulate(network, until=150, seed=2, record=True)
-    scene = Scene(run)
+    scene = Scene(footage_of(run))
     for row in run.events.itertuples():
         place = scene.places[row.station]
         if row.event == "start" and not place.station.assembles:

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import simlib as sl
 from simlib.drawing.captions import LINE, text_width
 from simlib.drawing.diagram import diagram
+from simlib.drawing.floor import floor_of
 from simlib.drawing.layout import layout
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -54,6 +55,10 @@ ALL_TO_ALL = sl.Network(
     population=10,
 )
 LINE_WITH_BUFFERS = sl.flow_line([ONE, sl.Station(ONE, 2), sl.Station(ONE, 8), ONE], [2, 0, 20])
+
+
+def page_of(network):
+    return layout(floor_of(network))
 
 
 def texts(network):
@@ -120,7 +125,7 @@ def test_servers_buffers_and_populations_are_shown():
 
 def test_crowded_routing_is_put_in_words():
     assert words(ALL_TO_ALL).count("then to any other, 0.2 each") == 6
-    assert len(layout(ALL_TO_ALL).arrows) == 30
+    assert len(page_of(ALL_TO_ALL).arrows) == 30
 
 
 def test_routes_that_differ_by_class_name_the_class():
@@ -158,7 +163,7 @@ def test_each_feature_is_named(factory, expected):
 
 @pytest.mark.parametrize("factory", [factories.repair_shop, factories.clinic])
 def test_no_probability_is_made_up_for_a_list_or_a_shortest_queue(factory):
-    labels = {line for arrow in layout(factory()).arrows.values() for line in arrow.label}
+    labels = {line for arrow in page_of(factory()).arrows.values() for line in arrow.label}
     assert labels and labels <= {"if shortest", *factory().classes}
 
 
@@ -167,7 +172,7 @@ def test_no_share_of_downtime_is_claimed_where_it_depends_on_the_run():
 
 
 def test_a_part_has_no_way_out_of_its_assembly():
-    assert [a for a, b in layout(factories.bicycles()).arrows if b is None] == ["paint"]
+    assert [a for a, b in page_of(factories.bicycles()).arrows if b is None] == ["paint"]
 
 
 @given(
@@ -176,7 +181,7 @@ def test_a_part_has_no_way_out_of_its_assembly():
 def test_lists_of_steps_have_their_arrows_and_are_written_out(lists):
     routes = {f"part {number}": steps for number, steps in enumerate(lists)}
     stations = dict.fromkeys(MACHINES + list("abc"), sl.Station(ONE))
-    page = layout(sl.Network(stations, routes=routes, arrivals=dict.fromkeys(routes, ONE)))
+    page = page_of(sl.Network(stations, routes=routes, arrivals=dict.fromkeys(routes, ONE)))
     assert set(page.arrows) == {pair for steps in lists for pair in pairwise([None, *steps, None])}
     written = " ".join(filter(None, (words for line in page.footnotes for words in line)))
     assert written == " ".join(f"{name}: {' → '.join(routes[name])}" for name in routes)
@@ -190,15 +195,15 @@ def test_lists_of_steps_have_their_arrows_and_are_written_out(lists):
 )
 def test_no_text_touches_an_arrow_or_other_text(network):
     areas = [text_outline(text) for text in texts(network)]
-    assert max(area[2] for area in areas) < layout(network).width
+    assert max(area[2] for area in areas) < page_of(network).width
     assert not any(overlap(*pair) for pair in combinations(areas, 2))
-    for arrow in layout(network).arrows.values():
+    for arrow in page_of(network).arrows.values():
         assert not any(passes_through(arrow.points, area) for area in areas)
 
 
 @given(open_networks())
 def test_arrows_join_their_stations_and_avoid_the_rest(network):
-    page = layout(network)
+    page = page_of(network)
     routes = {(a, b) for a, row in network.routing.items() for b in row}
     assert {route for route in page.arrows if None not in route} == routes
     assert not any(overlap(*pair) for pair in combinations(map(outline, page.stations.values()), 2))
@@ -212,7 +217,7 @@ def test_arrows_join_their_stations_and_avoid_the_rest(network):
 
 
 def test_a_long_line_wraps():
-    page = layout(sl.flow_line([ONE] * 50, buffers=3))
+    page = page_of(sl.flow_line([ONE] * 50, buffers=3))
     assert page.width < 1100
     assert len({box.y for box in page.stations.values()}) == 9
 
