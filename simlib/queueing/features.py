@@ -19,6 +19,7 @@ BASICS = {"routing=", "service=", "Arrivals(gaps=)"}
 DELAY = "servers= for every job"
 SERVERS = {"servers=", DELAY}
 LISTS = {"routes=", "Arrivals(mix=)"}
+BATCHES = {"batch=", "Arrivals(batch=)"}
 ORDERS = {"priority=", "preempt=", 'rule="lifo"'}
 STOPS = {"breakdowns=", 'Breakdowns(clock="working")', "Breakdowns(crew=)"}
 STOPS |= {"setup=", 'Setup(when="always")', "Setup(crew=)"}
@@ -37,6 +38,8 @@ CLASSICAL = {
 TAKES_IN = {
     "the classical methods": CLASSICAL,
     "rewriting as a table": CLASSICAL - {SUPPLIED} | LISTS,
+    "the traffic equations": {*CLASSICAL, *LISTS, *ORDERS, *STOPS, *BATCHES, "crews=", "Shifts"},
+    "bottleneck analysis": {*CLASSICAL, *LISTS, *ORDERS, *STOPS, *BATCHES},
     "product form": {OPEN, CLOSED, *SERVERS, "quantum=", "speeds="},
     "the loss formulas": {OPEN, "servers=", "buffer=", "quantum=", "speeds="},
     "the formulas for one station": {OPEN, *SERVERS, *LISTS, *ORDERS},
@@ -48,8 +51,7 @@ TAKES_IN = {
     "transfer-line decomposition": {SUPPLIED, "buffer=", *LISTS, *STOPS},
     "the Markov chain": {
         *(OPEN, CLOSED, SUPPLIED, *SERVERS, *LISTS, *ORDERS, *STOPS, "crews=", "ShortestQueue"),
-        *("buffer=", "speeds=", "patience=", "batch=", "Arrivals(batch=)"),
-        *("assembles=", "supply=[...]"),
+        *("buffer=", "speeds=", "patience=", *BATCHES, "assembles=", "supply=[...]"),
     },
 }
 

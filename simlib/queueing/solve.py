@@ -5,6 +5,7 @@ import math
 
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.description import Network, require_network
+from simlib.network.plan import Plan
 from simlib.network.results import Solution
 from simlib.queueing.approximations import APPROXIMATIONS, approximate, nearest_method
 from simlib.queueing.cautions import caution
@@ -23,6 +24,7 @@ from simlib.queueing.networks.product_form import flow_obstacles, obstacle, simp
 from simlib.queueing.open.decomposition import solve_open_decomposition
 from simlib.queueing.open.jackson import solve_open_exactly, solve_stations_apart
 from simlib.queueing.single.any_times import formula_for
+from simlib.randomness.distribution import trace_length
 
 EXACT_IS_NEAR = 'An exact answer is to be had, with method="exact".'
 # The methods that can be asked for, by the kind of network that they are for.
@@ -59,6 +61,7 @@ def solve(network: Network, method: str | None = None) -> Solution:
     ('M/G/1', True, 0.8333)
     """
     plain = simplified(require_network(network))
+    _refuse_negative_times(network.plan)
     solution = _by_quick_method(plain) if method is None else _by_named_method(plain, method)
     solution.network = network
     add_unvisited_stops(solution)
@@ -67,6 +70,19 @@ def solve(network: Network, method: str | None = None) -> Solution:
         if method is None and (formula_for(plain) or is_within_reach(plain, solution)):
             solution.notes.append(EXACT_IS_NEAR)
     return solution
+
+
+def _refuse_negative_times(plan: Plan) -> None:
+    """A run stops at the first negative time, so refuse those that a run of some length meets."""
+    times = [("between arrivals", feed.arrivals.gaps) for feed in plan.feeds if feed.arrivals.gaps]
+    for name in filter(plan.visitors.get, plan.stations):
+        times += [(f"at {name!r}", time) for time in plan.times_at(name)]
+    for where, time in times:
+        if trace_length(time) == math.inf and time.quantile(0) < 0 and time.quantile(1e-4) < 0:
+            raise ModelError(
+                f"{time} {where} is negative in {100 * time.cdf(-1e-300):.2g}% of draws; a time "
+                "must not be, so use a distribution such as sl.TruncatedNormal or sl.Lognormal"
+            )
 
 
 def _by_quick_method(network: Network) -> Solution:

@@ -15,7 +15,7 @@ from simlib.network.results import Solution
 from simlib.queueing.closed.extended_mva import settle_waits
 from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.steps import Steps, Times, per
-from simlib.queueing.networks.variability import passed_on, station_scvs
+from simlib.queueing.networks.variability import Streams
 from simlib.randomness.distribution import Floats
 
 MVA_BY_STEPS = "MVA by steps"
@@ -44,6 +44,7 @@ def solve_closed_by_steps(network: Network) -> Solution:
         )
     jobs, starts = population.sum(), [plan.entry(each).targets[0] for each in plan.classes]
     visits = steps.rates(np.array([float(index in starts) for index in range(len(plan.steps))]))
+    streams = Streams(steps)
     own = steps.of @ steps.at.T > 0
     holds_all = ((steps.servers == 1) & (population @ own == jobs))[steps.station]
 
@@ -54,7 +55,7 @@ def solve_closed_by_steps(network: Network) -> Solution:
         felt = _cut_repairs(steps, gathering)
         repair = np.where(holds_all, felt, steps.repair)
         times = steps.times(rates, felt)._replace(mean=steps.times(rates, repair).mean)
-        laps, waits = _recursion(steps, population, visits, times)
+        laps, waits = _recursion(streams, population, visits, times)
         rates = visits * laps[steps.job_class]
         elsewhere = np.maximum(jobs - steps.at @ (rates * (waits + times.mean)), 0)
         # How long the other jobs take to come. Both factors are fitted to simulations.
@@ -63,7 +64,7 @@ def solve_closed_by_steps(network: Network) -> Solution:
 
     still = _standstills(steps, rates, repair[0])
     moving = 1 - still.sum()
-    piled = per(visits, steps.alike @ visits) * population[steps.job_class] * still[steps.station]
+    piled = per(visits, steps.alike(visits)) * population[steps.job_class] * still[steps.station]
     waiting = moving * rates * waits + piled * (1 - 1 / jobs)
     present = moving * rates * (waits + times.mean) + piled
     return steps.solution(MVA_BY_STEPS, moving * laps, moving * rates, waiting, present)
@@ -90,9 +91,10 @@ def _standstills(steps: Steps, rates: Floats, kept: Floats) -> Floats:
 
 
 def _recursion(
-    steps: Steps, population: Floats, visits: Floats, times: Times
+    streams: Streams, population: Floats, visits: Floats, times: Times
 ) -> tuple[Floats, Floats]:
     """Add one job at a time. Return the laps by class, and the waits by step."""
+    steps = streams.steps
     servers, calls = steps.servers, steps.of * visits @ steps.at.T
     means = per(steps.of * (visits * times.mean) @ steps.at.T, calls)
     unready = (steps.at * times.unready).max(axis=1)
@@ -115,27 +117,28 @@ def _recursion(
         rates = visits * laps[steps.job_class]
         work = steps.at @ (rates * times.mean)
         load, crowding = np.minimum(work / servers, 1), servers / np.maximum(visitors, 1)
-        variability = _variability(steps, rates, times, np.minimum(crowding, 1))
+        variability = _variability(streams, rates, times, np.minimum(crowding, 1))
         residual = variability * per(work, steps.at @ rates) / servers
         server = list(map(_all_busy, load, servers, crowding)) * residual + (1 - load) * unready
         found[jobs] = laps @ (calls * waits * means) / servers, server, variability
     return laps, waits[steps.job_class, steps.station]
 
 
-def _variability(steps: Steps, rates: Floats, times: Times, crowding: Floats) -> Floats:
+def _variability(streams: Streams, rates: Floats, times: Times, crowding: Floats) -> Floats:
     """The mean of each station's two scvs, which multiplies the wait for a busy server."""
-    arriving = np.diag(rates)
+    steps, poisson = streams.steps, streams.poisson(rates)
+    arriving = poisson
     load = steps.at @ (rates * times.mean) / steps.servers
     if len(steps.of) == 1 and load.any():  # start from where a plain loop would settle
-        scv = np.average(station_scvs(steps, arriving, rates, times)[1], weights=load**2)
-        arriving += (scv - 1) * steps.together * np.outer(rates, steps.shares(rates))
+        scv = np.average(streams.station_scvs(arriving, rates, times)[1], weights=load**2)
+        arriving = poisson + (scv - 1) * streams.outer(rates, steps.shares(rates))
     # A journey whose length varies by more than the gap between jobs spoils their regularity.
     spread = np.isinf(steps.servers[steps.station]) * np.sqrt(times.variance)
-    kept = np.exp(-spread * (steps.together @ rates))
+    kept = np.exp(-spread * steps.together(rates))
     for _ in range(SWEEPS):
-        arriving = np.diag(rates) + np.outer(kept, kept) * (arriving - np.diag(rates))
-        arriving = passed_on(steps, arriving, rates, times)
-    arrival, service = station_scvs(steps, arriving, rates, times)
+        arriving = poisson + streams.outer(kept, kept) * (arriving - poisson)
+        arriving = streams.passed_on(arriving, rates, times)
+    arrival, service = streams.station_scvs(arriving, rates, times)
     # With hardly more jobs than servers, regularity helps less, and a long time holds up fewer.
     # Both factors are fitted to simulations.
     mean = (1 + service) / 2 * ((arrival + service) / (1 + service)) ** (1 - 0.8 * crowding)

@@ -9,6 +9,7 @@ from simlib.network.plan import Plan
 from simlib.network.station import Station
 from simlib.network.steps import Fork
 from simlib.network.stops import Shifts
+from simlib.queueing.networks.traffic import step_rates
 from simlib.queueing.single.poisson import require_stable
 
 
@@ -26,25 +27,22 @@ def refuse_overload(plan: Plan) -> None:
         return
     choices: dict[Fork, float] = {}  # the rate of jobs that choose among the same queues
 
-    def spread(fork: Fork, rate: float) -> list[float]:
-        shares = {} if fork.shortest else dict(zip(fork.targets, fork.shares))
-        return [rate * shares.get(step, 0) for step in range(len(stations))]
-
     outside = np.zeros(len(stations))
     for feed in plan.feeds:
         rate = getattr(feed.arrivals.batch, "mean", feed.arrivals.batch) / feed.arrivals.gaps.mean
         for job_class, share in feed.mix.items():
             fork = plan.entry(job_class, feed.station)
             if all(stations[step or 0].buffer == math.inf for step in fork.targets):
-                outside += spread(fork, rate * share)
+                outside[fork.targets[0]] += 0 if fork.shortest else rate * share
                 choices[fork] = choices.get(fork, 0) + rate * share
-    onward = [spread(step.onward, not at.patience) for step, at in zip(plan.steps, stations)]
-    rates = np.linalg.solve(np.eye(len(stations)) - np.transpose(onward), outside)
+    unsure = [step.onward.shortest or bool(at.patience) for step, at in zip(plan.steps, stations)]
+    rates = step_rates(plan, outside, stops=unsure)
 
     loads = dict.fromkeys(plan.stations, 0.0)
     for step, station, rate in zip(plan.steps, stations, rates):
-        work = min(time.service.mean for time in plan.steps if time.station == step.station)
-        work = work if station.batch > 1 else step.service.mean  # a load takes its first job's time
+        work = step.service.mean
+        if station.batch > 1:  # a load takes its first job's time
+            work = min(time.service.mean for time in plan.steps if time.station == step.station)
         loads[step.station] += rate * work / _capacity(station)
         choices[step.onward] = choices.get(step.onward, 0) + rate * (not station.patience)
     for name, load in loads.items():

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -41,10 +42,11 @@ class Measures:
                 for waiting, count in queue:
                     self.by_kind["waiting"][waiting.job] += share * count
             for servers, share in self.held(place.servers):
-                for server in servers:
-                    self.activities[_activity(server)][place.index] += share
+                for server, alike in groupby(servers):
+                    weight = share * len(list(alike))
+                    self.activities[_activity(server)][place.index] += weight
                     for job in server.jobs:
-                        self.by_kind["on servers"][job] += share
+                        self.by_kind["on servers"][job] += weight
 
     def held(self, cell: int) -> Iterator[tuple[Any, float]]:
         """What a cell holds, and for what share of the time."""

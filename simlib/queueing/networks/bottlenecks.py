@@ -1,6 +1,8 @@
 """Bottleneck analysis: what the mean demands alone say about any network."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -8,10 +10,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from simlib.errors import ModelError, finite_array, suggestion
+from simlib.network.arguments import for_class
 from simlib.network.description import Network, require_network
+from simlib.network.plan import Plan
 from simlib.network.results import Report, labelled_table, ratio
+from simlib.network.station import Station
+from simlib.network.steps import Step
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.product_form import simplified
-from simlib.queueing.networks.traffic import outside_rates, service_means, visits_by_class
+from simlib.queueing.networks.traffic import outside_rates, step_visits, tabled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +64,8 @@ class BottleneckAnalysis(Report):
 def bottleneck_analysis(network: Network, job_class: str | None = None) -> BottleneckAnalysis:
     """Find the station that limits the throughput, and the bounds that follow.
 
-    Servers, breakdowns and the highest of a station's speeds all count towards its capacity.
+    Servers, batches, breakdowns, breaks, setups and the highest of a station's speeds all count
+    towards its capacity.
 
     Parameters
     ----------
@@ -74,25 +82,56 @@ def bottleneck_analysis(network: Network, job_class: str | None = None) -> Bottl
     >>> bounds.bottleneck, bounds.knee, bounds.throughput_bound(10)
     ('M2', 1.5, 0.25)
     """
-    stations = list(simplified(require_network(network)).stations.values())
-    if any(station.breaks for station in stations):
-        raise ModelError("bottleneck analysis does not take in breaks; remove them, or simulate it")
+    network = simplified(require_network(network))
+    require_taken_in(network, "bottleneck analysis")
+    plan, stations = network.plan, list(network.stations.values())
     if job_class is None and network.kind == "open":
         mix = outside_rates(network).sum(axis=1) / outside_rates(network).sum()
     elif job_class in network.classes or (job_class is None and len(network.classes) == 1):
         mix = np.array([job_class in (None, each) for each in network.classes], dtype=float)
     else:
         raise ModelError(f"name the class to analyse; {suggestion(job_class, network.classes)}")
-    by_class = visits_by_class(network)
-    visits, demands = mix @ by_class, mix @ (by_class * service_means(network))
+    by_step, services = step_visits(plan), [step.service.mean for step in plan.steps]
+    visits, demands = mix @ tabled(plan, by_step), mix @ tabled(plan, by_step * services)
+    analysed = {each for each, share in zip(plan.classes, mix) if share}
+    held = mix @ tabled(plan, by_step * [_time_held(plan, step, analysed) for step in plan.steps])
+    limits = np.where(held > 0, ratio([s.servers * s.batch for s in stations], held), np.inf)
     fastest = np.array([max(station.speeds, default=1) for station in stations])
-    working = [s.servers * (s.breakdowns.availability if s.breakdowns else 1) for s in stations]
-    limits = np.where(demands > 0, ratio(fastest * working, demands), np.inf)
     most, least = float(limits.min()), float(np.sum(demands / fastest))
     columns = {"visits": visits, "service_time": ratio(demands, visits), "demand": demands}
     table = labelled_table("station", list(network.stations), columns | {"max_throughput": limits})
     bottleneck = table.index[np.argmax(limits <= most * (1 + 1e-12))] if most < np.inf else None
     return BottleneckAnalysis(table, bottleneck, most, least, most * least)
+
+
+def _time_held(plan: Plan, step: Step, classes: set[str]) -> float:
+    """The least share of a server's calendar that one visit takes, with all its stops."""
+    station, setup = plan.stations[step.station], 0.0
+    service = step.service.mean / max(station.speeds, default=1)
+    if station.setup and station.setup.when == "always":
+        setup = for_class(station.setup.time, step.job_class).mean
+    elif station.setup and len(classes.intersection(plan.visitors[step.station])) > 1:
+        raise ModelError(
+            f"the setups at {step.station!r} depend on the order of the classes; drop setup= "
+            'there, write when="always" for the worst case, or use sl.solve'
+        )
+    up = station.breakdowns.availability if station.breakdowns else 1
+    if station.breakdowns and station.breakdowns.clock == "working":  # a break may hide a repair
+        return max(service / up + setup, (service + setup) / _share_on_duty(station))
+    return (service + setup) / (up * _share_on_duty(station))
+
+
+def _share_on_duty(station: Station) -> float:
+    """The share of time outside all breaks, which may overlap."""
+    if len(station.breaks) < 2:
+        return 1 - sum(each.duration / each.every for each in station.breaks)
+    longest = max(each.every for each in station.breaks)
+    ratios = [Fraction(longest / each.every).limit_denominator(50) for each in station.breaks]
+    cycle = longest * min(math.lcm(*(each.denominator for each in ratios)), 1000)
+    starts = [np.arange(b.start % b.every - b.every, cycle, b.every) for b in station.breaks]
+    ends = [times + each.duration for times, each in zip(starts, station.breaks)]
+    begun, ended = (np.sort(np.concatenate(each)).clip(0, cycle) for each in (starts, ends))
+    return float(np.maximum(np.append(begun, cycle) - np.append(0, ended), 0).sum() / cycle)
 
 
 def _counts(population: Any) -> Any:

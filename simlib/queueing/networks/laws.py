@@ -4,6 +4,7 @@ import pandas as pd
 
 from simlib.errors import ModelError, shown
 from simlib.network.results import Result, ratio
+from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.traffic import service_means, visits_by_class
 
 
@@ -30,6 +31,7 @@ def operational_laws(run: Result) -> pd.DataFrame:
     if not isinstance(run, Result):
         raise ModelError(f"expected the result of sl.simulate(...), not {shown(run)}")
     network, table = run.network, run.stations
+    require_taken_in(network, "the classical methods")
     rates = run.classes["throughput"].to_numpy()[:, None] * visits_by_class(network)
     means = ratio((rates * service_means(network)).sum(axis=0), rates.sum(axis=0))
     # Losses at one entrance change the mix of entrances, and with it the visit ratios.

@@ -11,6 +11,7 @@ import numpy as np
 from simlib.network.arguments import for_class
 from simlib.network.description import Network
 from simlib.network.results import Solution
+from simlib.queueing.networks.traffic import step_rates
 from simlib.queueing.networks.two_moments import finite_variance
 from simlib.randomness.distribution import Floats
 
@@ -34,10 +35,6 @@ class Steps:
     station, job_class : arrays of indices, by step
     at, of : arrays of 0 and 1
         A row for each station, or each class, that marks its steps.
-    together, alike : arrays of 0 and 1
-        Whether two steps are at one station; and also of one class.
-    onward : array
-        The share of a step's jobs that go on to each other step.
     service, setup, uptime, repair : arrays of two rows, by step
         Means and variances. Where nothing fails, the uptime is 1 and the repair 0.
     """
@@ -49,14 +46,7 @@ class Steps:
         self.job_class = np.array([plan.classes.index(step.job_class) for step in plan.steps])
         self.at = np.eye(len(plan.place))[:, self.station]
         self.of = np.eye(len(plan.classes))[:, self.job_class]
-        self.together = self.at.T @ self.at
-        self.alike = self.together * (self.of.T @ self.of)
         self.servers = np.array([each.most_servers for each in network.stations.values()], float)
-        self.onward = np.zeros((len(stations), len(stations)))
-        for row, step in zip(self.onward, plan.steps):
-            for target, share in zip(step.onward.targets, step.onward.shares):
-                if target is not None:
-                    row[target] += share
 
         setups = [
             station.setup and for_class(station.setup.time, step.job_class)
@@ -81,19 +71,25 @@ class Steps:
 
     def rates(self, entering: Floats) -> Floats:
         """Solve the traffic equations. In a closed network, `entering` gives the laps."""
-        laps = np.array([step.ends_lap for step in self.network.plan.steps])
-        # A closed class's equations fix only ratios. One more term makes its laps what enters.
-        scale = (self.of.T @ self.of) * np.outer(entering > 0, laps)
-        rates = np.linalg.solve(np.eye(len(laps)) - self.onward.T + scale, entering)
+        rates = step_rates(self.network.plan, entering)
         return np.where(rates > 1e-14 * rates.max(), rates, 0)
+
+    def together(self, values: Floats) -> Floats:
+        """For each step, the sum over the steps at its station."""
+        return np.bincount(self.station, values)[self.station]
+
+    def alike(self, values: Floats) -> Floats:
+        """For each step, the sum over the steps of its class at its station."""
+        groups = self.job_class * len(self.servers) + self.station
+        return np.bincount(groups, values)[groups]
 
     def shares(self, rates: Floats) -> Floats:
         """Each step's share of the jobs that come to its station."""
-        return per(rates, self.together @ rates)
+        return per(rates, self.together(rates))
 
     def setup_chance(self, rates: Floats) -> Floats:
         """How likely a setup is, if the classes come to a station in random order."""
-        return np.where(self.always, 1, np.maximum(1 - self.alike @ self.shares(rates), 0))
+        return np.where(self.always, 1, np.maximum(1 - self.alike(self.shares(rates)), 0))
 
     def work(self, rates: Floats) -> tuple[Floats, Floats, Floats]:
         """Return the mean and variance of service with its setup, and the part of it that wears."""
@@ -109,7 +105,7 @@ class Steps:
         downtime = repair[0] / uptime
         held = mean + wearing * downtime
         # The spacing of failures matters as far as one repair's backlog lasts until the next.
-        busy, down = rates * [mean, held - mean] @ self.together / servers
+        busy, down = (self.together(rates * time) / servers for time in (mean, held - mean))
         down = np.where(self.calendar, downtime / (1 + downtime), down)
         spacing = 1 + per(down, np.maximum(1 - busy, down)) * (self.uptime[1] / uptime**2 - 1)
         variance = variance * per(held, mean) ** 2

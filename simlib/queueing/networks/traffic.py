@@ -1,15 +1,18 @@
 """Who goes where, and how often: visit ratios and the traffic equations.
 
-The arrays here have one row for each class and one column for each station, in the network's order.
+The arrays here have one row for each class and one column for each station, in the network's order,
+or else one entry for each step of its plan.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from simlib.errors import ModelError, suggestion
 from simlib.network.description import Network, require_network
+from simlib.network.plan import Plan
 from simlib.queueing.features import require_taken_in
 from simlib.randomness.distribution import Distribution, Floats
 
@@ -62,34 +65,66 @@ def arrival_rates(network: Network) -> pd.Series:
 
 def outside_rates(network: Network) -> Floats:
     """The rates of arrival from outside."""
-    require_taken_in(network, "the classical methods")
-    rates = np.zeros((len(network.classes), len(network.stations)))
-    for (name, job_class), times in network.plan.arrival_times.items():
-        rates[network.classes.index(job_class), network.plan.place[name]] = 1 / times.mean
-    return rates
+    return tabled(network.plan, entering_rates(network.plan))
 
 
 def rates_by_class(network: Network) -> Floats:
     """The rates into the stations of an open network, from outside and from each other."""
-    return outside_rates(network).sum(axis=1, keepdims=True) * visits_by_class(network)
+    visits = visits_by_class(network)
+    return outside_rates(network).sum(axis=1, keepdims=True) * visits
 
 
 def visits_by_class(network: Network) -> Floats:
     """The visits of one job (or one lap); exactly 0 where a class never goes."""
-    names, outside = list(network.stations), outside_rates(network)
-    visits = np.zeros_like(outside)
-    for row, job_class in enumerate(network.classes):
-        routing, entering = network.routing_matrix(job_class), outside[row]
-        if network.kind != "open":
-            entrance = network.plan.place[network.plan.entrances[job_class][0]]
-            entering[entrance] = 1
-            if network.kind == "closed":
-                routing[:, entrance] = 0  # cut the loop open: coming home ends the lap
-        seen = np.isin(names, network.plan.visited[job_class])
-        # visits = entering + visits @ routing
-        equations = np.eye(seen.sum()) - routing[np.ix_(seen, seen)].T
-        visits[row, seen] = np.linalg.solve(equations, entering[seen] / entering.sum())
-    return visits
+    require_taken_in(network, "the traffic equations")
+    return tabled(network.plan, step_visits(network.plan))
+
+
+def entering_rates(plan: Plan) -> Floats:
+    """By step: the rate of the jobs that come from outside."""
+    rates = np.zeros(len(plan.steps))
+    for feed in plan.feeds:
+        size = getattr(feed.arrivals.batch, "mean", feed.arrivals.batch)
+        for job_class, share in feed.mix.items():
+            fork = plan.entry(job_class, feed.station)
+            rates[fork.targets[0]] += share * size / feed.arrivals.gaps.mean
+    return rates
+
+
+def step_visits(plan: Plan) -> Floats:
+    """By step: the visits of one job of its class, or of one lap."""
+    entering = entering_rates(plan)
+    totals = dict(zip(plan.classes, tabled(plan, entering).sum(axis=1)))
+    entering /= [totals[step.job_class] or 1 for step in plan.steps]
+    entering[[plan.entry(each).targets[0] or 0 for each in plan.classes if not totals[each]]] = 1
+    return step_rates(plan, entering)
+
+
+def step_rates(plan: Plan, entering: Floats, stops: Sequence[bool] = ()) -> Floats:
+    """Solve the traffic equations, class by class. Jobs go no further than a step that `stops`."""
+    rates = np.zeros(len(plan.steps))
+    for _, steps in groupby(enumerate(plan.steps), lambda each: each[1].job_class):
+        own = [index for index, _ in steps]
+        onward = np.zeros((len(own), len(own)))
+        for row, index in zip(onward, own):
+            fork = plan.steps[index].onward
+            for target, share in zip(fork.targets, fork.shares):
+                if target is not None and not (stops and stops[index]):
+                    row[target - own[0]] += share
+        if plan.kind == "closed":
+            onward[:, entering[own] > 0] = 0  # cut the loop open: coming home ends the lap
+        # rates = entering + rates @ onward
+        rates[own] = np.linalg.solve(np.eye(len(own)) - onward.T, entering[own])
+    return rates
+
+
+def tabled(plan: Plan, by_step: Floats) -> Floats:
+    """Add up the steps of each class at each station."""
+    rows = {job_class: row for row, job_class in enumerate(plan.classes)}
+    table = np.zeros((len(rows), len(plan.place)))
+    for step, value in zip(plan.steps, by_step):
+        table[rows[step.job_class], plan.place[step.station]] += value
+    return table
 
 
 def service_table(network: Network, measure: Callable[[str, Distribution], float]) -> Floats:

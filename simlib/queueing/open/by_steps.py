@@ -7,8 +7,10 @@ from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.features import require_taken_in
 from simlib.queueing.networks.steps import Steps
+from simlib.queueing.networks.traffic import entering_rates
 from simlib.queueing.networks.two_moments import finite_variance
-from simlib.queueing.networks.variability import passed_on, station_scvs
+from simlib.queueing.networks.variability import Streams
+from simlib.queueing.open.setups import refuse_setups_that_overload
 from simlib.queueing.single.gg1 import relative_wait
 from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Floats
@@ -31,25 +33,26 @@ def solve_open_by_steps(network: Network) -> Solution:
     """
     require_taken_in(network, BY_STEPS)
     steps = Steps(network)
-    entering, outside = _from_outside(network)
+    entering = entering_rates(network.plan)
     rates = steps.rates(entering)
     times = steps.times(rates, steps.repair)
+    refuse_setups_that_overload(steps, rates)
     work = steps.at @ (rates * times.mean)
     for name, load in zip(network.stations, work / steps.servers):
         stopped = network.stations[name].breakdowns or network.stations[name].setup
         require_stable(f"station {name!r}" + (", with its stops counted," if stopped else ""), load)
 
-    outside *= steps.together
-    arriving = np.diag(rates)
+    streams = Streams(steps)
+    outside, arriving = _from_outside(streams, entering), streams.poisson(rates)
     for _ in range(MOST_SWEEPS):
-        previous, arriving = arriving, outside + passed_on(steps, arriving, rates, times)
+        previous, arriving = arriving, outside + streams.passed_on(arriving, rates, times)
         if abs(arriving - previous).max() < 1e-10 * rates.max():
             break
     else:
         raise ModelError("the decomposition did not settle, as jobs loop so often; simulate it")
 
     waits = np.zeros(len(work))
-    for i, (arrival, service) in enumerate(station_scvs(steps, arriving, rates, times).T):
+    for i, (arrival, service) in enumerate(streams.station_scvs(arriving, rates, times).T):
         if load := work[i] / steps.servers[i]:
             mean = work[i] / (steps.at[i] @ rates)
             waits[i] = mean * relative_wait(load, arrival, service, int(steps.servers[i]))
@@ -59,15 +62,14 @@ def solve_open_by_steps(network: Network) -> Solution:
     )
 
 
-def _from_outside(network: Network) -> tuple[Floats, Floats]:
-    """Return the rates at which jobs enter the steps, and the covariances of those streams."""
-    size = len(network.plan.steps)
-    entering, covariances = np.zeros(size), np.zeros((size, size))
-    for feed in network.plan.feeds:
-        gaps, mix = feed.arrivals.gaps, np.zeros(size)
+def _from_outside(streams: Streams, entering: Floats) -> Floats:
+    """The covariances of the streams from outside. Only those of one feed depend on each other."""
+    plan = streams.steps.network.plan
+    source, excess = np.full(len(entering), -1), np.zeros(len(entering))
+    for number, feed in enumerate(plan.feeds):
+        gaps = feed.arrivals.gaps
         finite_variance("the time between arrivals", gaps.variance)
-        for job_class, share in feed.mix.items():
-            mix[network.plan.entry(job_class, feed.station).targets[0]] = share
-        entering += mix / gaps.mean
-        covariances += (np.diag(mix) + (gaps.scv - 1) * np.outer(mix, mix)) / gaps.mean
-    return entering, covariances
+        doors = [plan.entry(each, feed.station).targets[0] or 0 for each in feed.mix]
+        source[doors], excess[doors] = number, (gaps.scv - 1) * gaps.mean
+    same_feed = source[streams.one] == source[streams.other]
+    return streams.poisson(entering) + same_feed * streams.outer(excess * entering, entering)

@@ -75,3 +75,46 @@ def test_the_laws_expose_a_run_that_does_not_fit_its_description():
     assert gaps["utilization", "M2"] == approx(20, abs=4)  # four standard errors
     with pytest.raises(sl.ModelError, match="sl.simulate"):
         sl.queueing.operational_laws(fms.network())
+
+
+def pause(start, duration, every):
+    return sl.Breaks(start=start, duration=duration, every=every)
+
+
+STOPS = {"uptime": sl.Exponential(mean=20), "repair": sl.Uniform(2, 8)}
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"breaks": pause(4, 2, 8)},
+        {"breaks": [pause(4, 2, 8), pause(5, 3, 12), pause(23, 2, 24)]},
+        {"breaks": pause(4, 2, 8), "breakdowns": sl.Breakdowns(**STOPS)},
+        {"breakdowns": sl.Breakdowns(**STOPS, clock="working"), "setup": sl.Setup(GRINDING / 99)},
+        {"setup": sl.Setup(sl.Uniform(0, 1), when="always"), "rule": "lifo", "servers": 2},
+        {"batch": 2},
+    ],
+)
+def test_a_full_loop_with_a_route_reaches_its_bound(changes):
+    stations = {"oven": sl.Station(sl.Uniform(1, 3), **changes), "dip": sl.Station(GRINDING / 900)}
+    route = ["dip", "oven", "dip", ("oven", sl.Uniform(1.5, 2.5))]
+    loop = sl.Network(stations, routes={"part": route}, population=20)
+    bounds = sl.queueing.bottleneck_analysis(loop)
+    rates = sl.replicate(
+        lambda s: sl.simulate(loop, 24_480, warmup=480, seed=s).throughput, 8, seed=1
+    )
+    assert bounds.bottleneck == "oven" and bounds.stations["visits"].tolist() == [2, 2]
+    assert bounds.max_throughput in sl.confidence_interval(rates, level=0.999)
+
+
+def test_the_loads_of_a_product_mix_on_routes():
+    stations = {"a": sl.Station(sl.Deterministic(1)), "b": sl.Station(sl.Deterministic(3))}
+    routes = {"x": ["a", "b", ("a", sl.Deterministic(5))], "y": ["b"]}
+    orders = sl.Arrivals(sl.Exponential(mean=10), mix={"x": 0.25, "y": 0.75}, batch=2)
+    shop = sl.Network(stations, routes=routes, arrivals=orders)
+    assert sl.queueing.bottleneck_analysis(shop).stations["demand"].tolist() == approx([1.5, 3])
+    assert sl.queueing.bottleneck_analysis(shop, "x").bottleneck == "a"
+    assert sl.queueing.arrival_rates(shop).tolist() == approx([0.1, 0.2])
+    with pytest.raises(sl.ModelError, match="order of the classes"):
+        sl.queueing.bottleneck_analysis(shop.with_station("b", setup=sl.Setup(GRINDING)))
