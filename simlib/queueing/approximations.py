@@ -10,13 +10,14 @@ from simlib.network.description import Network
 from simlib.network.results import Solution
 from simlib.queueing.closed.by_steps import MVA_BY_STEPS, solve_closed_by_steps
 from simlib.queueing.features import left_out
+from simlib.queueing.lines.assembly import ASSEMBLY, solve_assembly
 from simlib.queueing.lines.transfer import TRANSFER_LINE, solve_transfer_line
 from simlib.queueing.open.by_steps import BY_STEPS, solve_open_by_steps
 
 APPROXIMATIONS: dict[str, dict[str, Callable[[Network], Solution]]] = {
     "open": {BY_STEPS: solve_open_by_steps},
     "closed": {MVA_BY_STEPS: solve_closed_by_steps},
-    "saturated": {TRANSFER_LINE: solve_transfer_line},
+    "saturated": {TRANSFER_LINE: solve_transfer_line, ASSEMBLY: solve_assembly},
 }
 
 

@@ -49,6 +49,7 @@ TAKES_IN = {
     "decomposition by steps": {OPEN, *SERVERS, *LISTS, *STOPS},
     "MVA by steps": {CLOSED, *SERVERS, *LISTS, *STOPS},
     "transfer-line decomposition": {SUPPLIED, "buffer=", *LISTS, *STOPS},
+    "assembly decomposition": {SUPPLIED, "supply=[...]", "buffer=", "routes=", "assembles="},
     "the Markov chain": {
         *(OPEN, CLOSED, SUPPLIED, *SERVERS, *LISTS, *ORDERS, *STOPS, "crews=", "ShortestQueue"),
         *("buffer=", "speeds=", "patience=", *BATCHES, "assembles=", "supply=[...]"),

@@ -48,7 +48,8 @@ def solve(network: Network, method: str | None = None) -> Solution:
         With "exact", the answer is exact even if that is slow, or a `ModelError` says why there
         is none. For an open network, also: "jackson", "decomposition", "decomposition by steps".
         For a closed one: "mva", "convolution", "extended mva", "mva by steps". For a flow line:
-        "decomposition", "decomposition with effective scvs", "transfer-line decomposition". With
+        "decomposition", "decomposition with effective scvs", "transfer-line decomposition". For
+        lines that merge: "assembly decomposition". With
         "processor sharing", an open or closed network is solved as if each station served all
         its jobs at once.
 

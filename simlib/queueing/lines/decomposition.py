@@ -176,10 +176,10 @@ def _next_starving(arrival: Moments, stage: Stage, places: float, cycle: float) 
         return cycle_time(arrival, stage.blocked(blocking), places + 2) / cycle - 1
 
     spare = cycle - stage.mean
-    return spare - _root(excess, spare)
+    return spare - root(excess, spare)
 
 
-def _root(rising: Callable[[float], float], high: float) -> float:
+def root(rising: Callable[[float], float], high: float) -> float:
     """Return where `rising` crosses zero from 0 to `high`, or -infinity if it starts above zero.
 
     This is Ridders' method. Importing scipy's would take longer than solving the line.
