@@ -4,7 +4,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import partial, wraps
+from functools import cached_property, partial, wraps
 from typing import Any, NoReturn, TypeVar, cast
 
 import numpy as np
@@ -319,8 +319,24 @@ class ScipyDistribution(Distribution):
 
     def _quantile(self, u: Floats) -> Floats:
         low, high = self.frozen.support()  # at 0 and 1, scipy's own answer may lie elsewhere
-        values = self.frozen.icdf(u) if self._newer else self.frozen.ppf(u)
+        inverse = self.frozen.icdf if self._newer else self.frozen.ppf
+        if (table := self._table) is None:
+            values = inverse(u)
+        else:  # scipy is asked only where rounding could decide, or beyond the table
+            below, above = table.searchsorted(u - 1e-9), table.searchsorted(u + 1e-9)
+            values, unsure = np.array(low + below, float), (below != above) | (above == len(table))
+            if unsure.any():
+                values[unsure] = inverse(np.asarray(u)[unsure])
         return self.factor * np.where(u == 0, low, np.where(u == 1, high, np.maximum(values, low)))
+
+    @cached_property
+    def _table(self) -> Floats | None:
+        """The cdf at each whole step from the least value, since scipy may search slowly."""
+        low, high = self.frozen.support()
+        if not self._atoms or low == -math.inf or hasattr(getattr(self.frozen, "dist", 0), "xk"):
+            return None
+        reach = (self.mean + 50 * self.variance**0.5) / self.factor
+        return np.cumsum(self.frozen.pmf(low + np.arange(min(min(high, reach) - low, 1e5) + 1)))
 
     def _scaled(self, scale: Callable[[Any], Any]) -> Distribution:
         return ScipyDistribution(self.frozen, parameter("the factor", scale(self.factor)))

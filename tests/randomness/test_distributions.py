@@ -244,3 +244,27 @@ def test_a_bad_positive_parameter_is_named(family, arguments, bad):
 def test_mistakes_are_named(mistake, cause):
     with pytest.raises(sl.ModelError, match=cause):
         mistake()
+
+
+@pytest.mark.parametrize(
+    "frozen",
+    [
+        stats.betabinom(100, 5, 1.5),
+        stats.poisson(400, loc=0.5),
+        stats.binom(4, 0.5),
+        stats.zipf(3.5),
+        stats.skellam(2, 3),
+        stats.rv_discrete(values=([1, 1.5, 3], [0.2, 0.3, 0.5])).freeze(),
+    ],
+)
+def test_a_table_of_whole_numbers_gives_scipys_own_quantiles(frozen):
+    u = np.append(np.random.default_rng(1).random(100), [1e-12, 1 / 16, 0.5, 1 - 1e-6])
+    sizes = as_distribution("sizes", frozen)
+    assert sizes.quantile(u).tolist() == frozen.ppf(u).tolist()
+    assert sizes.quantile(0.5) == frozen.ppf(0.5)
+
+
+def test_scipys_slow_search_is_not_used_for_ordinary_draws(monkeypatch):
+    frozen = stats.betabinom(100, 5, 1.5)
+    monkeypatch.setattr(frozen, "ppf", None)
+    assert len(as_distribution("sizes", frozen).sample(np.random.default_rng(1), 1000)) == 1000
