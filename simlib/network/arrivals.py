@@ -19,7 +19,7 @@ from simlib.errors import (
     shown,
     whole,
 )
-from simlib.network.arguments import spelled, written
+from simlib.network.arguments import in_order, spelled, written
 from simlib.network.frozen import FrozenDict, by_name
 from simlib.randomness.distribution import as_distribution, as_duration, has_atoms, trace_length
 
@@ -134,7 +134,7 @@ def _checked_gaps(name: str, gaps: Any) -> Any:
 
 
 def _checked_rates(name: str, rates: Any) -> tuple[float, ...]:
-    checked = tuple(non_negative("each of the rates", rate) for rate in finite_array(name, rates))
+    checked = tuple(non_negative("each of the rates", rate) for rate in in_order(name, rates))
     if not any(checked):
         raise ModelError("nobody would ever arrive; at least one of the rates must be positive")
     return checked

@@ -7,15 +7,15 @@ from typing import Any
 
 from simlib.errors import (
     ModelError,
-    finite_array,
     positive,
     real,
     replaced,
     shown,
+    warn,
     whole,
     whole_or_infinite,
 )
-from simlib.network.arguments import durations_by_class, one_of, spelled, written
+from simlib.network.arguments import durations_by_class, in_order, one_of, spelled, written
 from simlib.network.frozen import FrozenDict, by_name
 from simlib.network.stops import Breakdowns, Breaks, Setup, Shifts
 from simlib.randomness.distribution import Distribution
@@ -203,7 +203,13 @@ def _checked_parts(parts: Any) -> FrozenDict | None:
         return None
     if not by_name("assembles", parts, "{'frame': 1, 'wheel': 2}"):
         raise ModelError("assembles is empty; name the parts, as in {'frame': 1, 'wheel': 2}")
-    return FrozenDict({name: whole(f"the number of {name!r}", parts[name], 1) for name in parts})
+    counts = FrozenDict({name: whole(f"the number of {name!r}", parts[name], 1) for name in parts})
+    if counts[first := next(iter(counts))] > 1:
+        warn(
+            f"assembles names {first!r} first, so all {counts[first]} of those go on, each as a "
+            "product; for one product, name first a part of which it takes one"
+        )
+    return counts
 
 
 def _checked_quantum(quantum: Any) -> float | None:
@@ -228,4 +234,4 @@ def _checked_breaks(breaks: Any) -> tuple[Breaks, ...]:
 def _checked_speeds(speeds: Any) -> tuple[float, ...]:
     if speeds is None or (isinstance(speeds, tuple) and not speeds):
         return ()
-    return tuple(positive("each of the speeds", speed) for speed in finite_array("speeds", speeds))
+    return tuple(positive("each of the speeds", speed) for speed in in_order("speeds", speeds))

@@ -3,8 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from simlib.errors import ModelError, finite_array, non_negative, positive, shown, whole
-from simlib.network.arguments import durations_by_class, one_of, written
+from simlib.errors import ModelError, non_negative, positive, shown, whole
+from simlib.network.arguments import durations_by_class, in_order, one_of, written
 from simlib.randomness.distribution import Distribution, as_duration
 
 
@@ -106,7 +106,7 @@ class Shifts:
     period: float
 
     def __post_init__(self) -> None:
-        counts = finite_array("the servers of the shifts", self.servers)
+        counts = in_order("the servers of the shifts", self.servers)
         vars(self).update(servers=tuple(whole("the servers of a shift", each) for each in counts))
         positive("period", self.period)
         if not any(self.servers):

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from simlib.errors import ROUNDING, ModelError, finite, finite_array, probability
+from simlib.errors import ROUNDING, ModelError, finite, finite_array, probability, shown, warn
 from simlib.randomness.distribution import Deterministic as Deterministic  # `+` needs it there
 from simlib.randomness.distribution import Distribution, Floats, parameter
 from simlib.randomness.streams import Generator
@@ -30,7 +31,7 @@ class Discrete(Distribution):
     def __init__(self, values: ArrayLike, probabilities: ArrayLike) -> None:
         points = finite_array("values", values)
         parameter("the largest value", np.abs(points).max(initial=0), finite)
-        weights = checked_probabilities(probabilities, "values", len(points))
+        weights = checked_probabilities(probabilities, "values", values, points)
         mean = weights @ points
         parameters = {"values": tuple(points.tolist()), "probabilities": tuple(weights.tolist())}
         super().__init__(parameters, mean, weights @ (points - mean) ** 2)
@@ -106,9 +107,22 @@ class Trace(Empirical):
         return next_values
 
 
-def checked_probabilities(probabilities: ArrayLike, partner: str, count: int) -> Floats:
-    """Return `count` probabilities that sum to 1, or say what is wrong with them."""
-    weights = finite_array("probabilities", probabilities)
+def checked_probabilities(
+    probabilities: ArrayLike, partner: str, given: Any, values: Floats
+) -> Floats:
+    """Return a probability for each of the `values`, or say what is wrong with them."""
+    weights, count = finite_array("probabilities", probabilities), len(values)
+    if isinstance(probabilities, pd.Series):
+        labels, rows = (
+            list(probabilities.index),
+            list(given.index if isinstance(given, pd.Series) else ()),
+        )
+        meant = [each for each in (rows, list(values)) if set(each) == set(labels)]
+        if meant and labels not in meant:
+            warn(
+                f"the probabilities are paired with the {partner} in the order given, but their "
+                f"labels come in another: {shown(labels)}; put both in one order"
+            )
     if len(weights) != count:
         raise ModelError(f"there are {len(weights)} probabilities for {count} {partner}")
     for weight in weights:

@@ -122,7 +122,7 @@ class Hyperexponential(Distribution):
 
     def __init__(self, probabilities: Sequence[float], means: Sequence[float]) -> None:
         branches = finite_array("means", means)
-        weights = checked_probabilities(probabilities, "means", len(branches))
+        weights = checked_probabilities(probabilities, "means", means, branches)
         branches, weights = branches[weights > 0], weights[weights > 0]
         for branch in branches:
             parameter("each of the means", branch)
