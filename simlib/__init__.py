@@ -34,7 +34,6 @@ from simlib.network.results import Solution
 from simlib.network.routing import ShortestQueue
 from simlib.network.station import Station
 from simlib.network.stops import Breakdowns, Breaks, Setup, Shifts
-from simlib.queueing.solve import solve
 from simlib.randomness.continuous import (
     Lognormal,
     Normal,
@@ -57,12 +56,12 @@ from simlib.randomness.streams import named_stream
 from simlib.reading.logs import read_log
 from simlib.reading.observations import read_observations
 from simlib.record.run import Run
-from simlib.simulator.simulate import simulate
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, interval_from_summary
 from simlib.stats.replications import replicate, replicate_until
 from simlib.stats.summaries import summarize
 from simlib.stats.sweeps import sweep
 from simlib.stats.warmup import batch_means, mser5, replication_deletion, welch
+from simlib.verbs import simulate, solve
 
 __version__ = "1.2.0"
 

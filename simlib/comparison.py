@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simlib import unsettled
 from simlib.errors import whole
 from simlib.network.description import Network
 from simlib.network.results import CLASS_MEASURES, Report, Result, Solution
@@ -82,6 +83,8 @@ class Comparison(Report):
             text += f" Without an interval to judge by: {unjudged}. Longer runs may help."
         if "unbounded" in counts:
             text += f" Growing for ever, with no steady state to compare: {counts['unbounded']}."
+        if finding := unsettled.note(unsettled.places_in(self.runs)):
+            text += f" The runs have {finding}: {unsettled.MEANING}."
         return text
 
     def plot(self, measure: str | None = None) -> Any:

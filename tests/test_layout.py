@@ -10,12 +10,15 @@ from pathlib import Path
 import yaml
 
 ROOT = Path(__file__).parent.parent
-GROUND = {"errors", "times"}
+GROUND = {"errors", "times", "progress", "unsettled"}
 CORE = ["randomness", "engine", "stats", "queueing.closed.mva"]
 # Each part may use the ground, and the parts that stand beside it here.
 MAY_USE = {
     "errors": "",
     "times": "",
+    "progress": "",
+    "unsettled": "",
+    "verbs": "simulator queueing supply",
     "compiling": "",
     "randomness": "",
     "engine": "",

@@ -262,6 +262,11 @@ def flow_line(
 
 def require_network(value: Any) -> Network:
     """Return `value` if it is a Network, or say that one is needed."""
+    if callable(value):
+        raise ModelError(
+            "this is a function, and theory needs a Network; a model of your own can only be "
+            "simulated, with sl.simulate. If the function builds a Network, call it first"
+        )
     if not isinstance(value, Network):
         raise ModelError(f"expected a sl.Network(stations=..., ...), not {shown(value)}")
     return value

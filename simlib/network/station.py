@@ -133,6 +133,11 @@ class Station:
                 raise ModelError(f"a delay station cannot have {feature}; give a number of servers")
         if self.preempt and not self.priority and self.rule == "fifo":
             raise ModelError('preempt with rule="fifo" displaces nobody; add a priority or a rule')
+        if self.preempt and self.buffer == 0:
+            raise ModelError(
+                "preempt with buffer=0 displaces nobody: an urgent job finds the station full, and "
+                "a displaced one would have nowhere to wait; give it a buffer"
+            )
         used = {*self.queue_features, "quantum" if self.quantum else None}
         for first, second, reason in _CLASHES:
             if first in used and second in used:

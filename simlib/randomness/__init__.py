@@ -2,6 +2,7 @@
 
 from simlib.randomness.arrivals import thinning
 from simlib.randomness.quality import (
+    Evidence,
     chi_square_test,
     kolmogorov_smirnov_test,
     runs_test,
@@ -11,6 +12,7 @@ from simlib.randomness.streams import Antithetic
 
 __all__ = [
     "Antithetic",
+    "Evidence",
     "chi_square_test",
     "kolmogorov_smirnov_test",
     "runs_test",

@@ -37,6 +37,8 @@ class Books:
         Has the tables `visits`, `jobs`, `stays`, `pauses` and `other_uses`: see `tables.py`.
     readings : dict
         The numbers that waited at each place, for `settling.piling_up`. Empty if the work ends.
+    unsettled : list
+        Places that the simulator itself has found to have no steady state.
     network, notes, outcomes, stocks, monitors
         As in a Run.
     """
@@ -59,6 +61,7 @@ class Books:
     periods: Columns = None
     record: Any = None
     readings: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    unsettled: Sequence[str] = ()
     network: Network | None = None
     crews: Columns = None
     notes: Sequence[str] = ()

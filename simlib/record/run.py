@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simlib import unsettled
 from simlib.errors import ModelError, non_negative, probability, suggestion
 from simlib.network.results import (
     CLASS_MEASURES,
@@ -19,6 +20,7 @@ from simlib.network.results import (
     time_share_table,
 )
 from simlib.record.books import Books
+from simlib.record.settling import piling_up
 from simlib.times import SAME_TIME
 
 
@@ -69,6 +71,11 @@ class Run(Result):
         self.work_in_process = _total(books.classes["present_area"]) / self._span
         self.outcomes, self.monitors = books.outcomes, books.monitors
         self.notes = list(books.notes)
+        places = books.unsettled or piling_up(books.readings)
+        self.unsettled = [f"at {place!r}" if place else "in the model" for place in places]
+        if finding := unsettled.note(self.unsettled):
+            self.notes.append(f"{finding}: {unsettled.MEANING}")
+            unsettled.report(finding, self.unsettled)
 
     @cached_property
     def stations(self) -> pd.DataFrame:

@@ -1,14 +1,15 @@
 """Whether a run has no steady state, judged by how its queues grew."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from simlib.network.arrivals import Arrivals
 
 MOST_READINGS = 64
-FEWEST_JOBS = 10  # a shorter queue says nothing
+LEAST_GROWTH = 100  # fewer jobs may well gather behind one long repair
 FEWEST_CYCLES = 4  # a run of fewer days may have ended in a rush hour
 STANDARD_ERRORS = 4
 ANYWHERE = ""  # the readings of all jobs, for a model whose places need not have names
@@ -47,14 +48,14 @@ def goes_on(arrivals: Iterable[Arrivals], end_time: float, cycles: Iterable[floa
     return end_time >= FEWEST_CYCLES * max([*rushes, *cycles], default=0)
 
 
-def piling_up(readings: Mapping[str, Sequence[float]]) -> list[str]:
+def piling_up(readings: Mapping[str, ArrayLike]) -> list[str]:
     """Name the places whose queue grew through the run, by more than chance can explain.
 
     At a load of 1, a queue wanders like a random walk. Its steps show how far such a walk gets.
 
     Examples
     --------
-    >>> piling_up({"saw": [0, 30, 0, 20] * 8, "mill": range(0, 64, 2)})
+    >>> piling_up({"saw": [0, 90, 30, 120] * 8, "mill": range(0, 128, 4)})
     ['mill']
     """
     places = [place for place, numbers in readings.items() if _grows(np.asarray(numbers, float))]
@@ -62,8 +63,8 @@ def piling_up(readings: Mapping[str, Sequence[float]]) -> list[str]:
 
 
 def _grows(numbers: np.ndarray) -> bool:
-    if len(numbers) < MOST_READINGS // 2 or numbers[-1] - numbers[0] < FEWEST_JOBS:
+    if len(numbers) < MOST_READINGS // 2 or numbers[-1] - numbers[0] < LEAST_GROWTH:
         return False
     steps = np.diff(numbers)
     by_chance = STANDARD_ERRORS * steps.std(ddof=1) * math.sqrt(len(steps))
-    return bool(steps.sum() > by_chance and numbers[len(numbers) // 3 :].min() > numbers[0])
+    return bool(steps.sum() > by_chance and numbers[len(numbers) // 6 :].min() > numbers[0])

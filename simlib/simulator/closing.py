@@ -9,6 +9,7 @@ from simlib.errors import warn
 from simlib.record.books import Books
 from simlib.simulator.driver import Simulator
 from simlib.simulator.history import History
+from simlib.simulator.overload import unsettled_stations
 from simlib.simulator.standstill import drifting_stocks
 
 _COUNTS = ("arrivals", "departures", "lost", "gave_up", "assembled", "completions")
@@ -52,6 +53,7 @@ def close_books(simulator: Simulator) -> Books:
         periods=world.periods[: state["period_count"]],
         record=History(network, log, counts["arrivals"]) if state["recording"] else None,
         notes=_notes(simulator, **counts),
+        unsettled=unsettled_stations(network, world),
         **counts,
     )
 

@@ -1,6 +1,7 @@
 """The Python side of the compiled loop: it feeds the loop, and can resume it at any time."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -22,6 +23,7 @@ MOST_LOG_ENTRIES = 30_000_000
 MOST_PERIODS = 10_000_000
 MOST_EVENTS_AT_ONE_TIME = 2_000_000
 MOST_EVENTS_IN_VAIN = 50_000_000
+EVENTS_OF_A_SHORT_RUN = 100_000
 
 # The counts that each array integrates over time, and its other measurements.
 _COUNTS = {"stations": r.COUNTS.split(), "classes": ["present"], "crews": ["busy", "waiting"]}
@@ -50,6 +52,7 @@ class Simulator:
     ) -> None:
         self.network, self.seed, self.measured_from = network, seed, 0.0
         self.antithetic = antithetic
+        self.on_pause: Callable[[], None] = lambda: None  # called often in a long run
         encoding, steps = _encoding(network), initial_steps(network, initial, MOST_JOBS)
         chosen = {} if streams is None else checked_streams(network, encoding.sources, streams)
         self._draws = Draws(encoding.sources, seed, chosen, antithetic, until)
@@ -75,6 +78,8 @@ class Simulator:
             else:
                 self._respond_to(status)
                 self._watch_progress(until)
+                if state["fired"] > EVENTS_OF_A_SHORT_RUN:
+                    self.on_pause()
         if status == r.REACHED_TIME:
             state["now"], state["dust"] = until, 0
 

@@ -1,11 +1,12 @@
-"""Simulate a Network."""
+"""Simulate a Network, or a function that is written on the event engine."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from simlib.errors import ModelError, non_negative, positive, real, whole
 from simlib.network.description import Network, require_network
+from simlib.progress import Progress
 from simlib.randomness.streams import checked_seed
 from simlib.record.run import Run
 from simlib.simulator.closing import close_books
@@ -14,7 +15,7 @@ from simlib.simulator.loop.records import UNLIMITED
 
 
 def simulate(
-    network: Network,
+    network: Network | Callable[..., Any],
     until: float | None = None,
     *,
     completions: int | None = None,
@@ -26,11 +27,13 @@ def simulate(
     streams: Mapping[tuple[str, ...], Any] | None = None,
     antithetic: bool = False,
 ) -> Run:
-    """Simulate one run of a network.
+    """Simulate one run of a model.
 
     Parameters
     ----------
-    network : Network
+    network : Network, function or SupplyChain
+        A function furnishes a `Simulation` with resources and jobs; it takes neither `initial` nor
+        `streams`. A SupplyChain gives what `sl.supply.simulate` does.
     until : float, optional
         Stop at this time, warm-up included. Events at exactly this time happen. It can be left
         out if all arrivals end: the run then goes on until the last job has left.
@@ -71,32 +74,49 @@ def simulate(
     >>> run.arrivals, run.departures, run.inside
     (24, 23, 1)
     """
-    feeds = require_network(network).plan.feeds
-    ends_anyway = completions is not None or (feeds and all(feed.arrivals.ends for feed in feeds))
-    end = _checked_end(until, bool(ends_anyway), non_negative("warmup", warmup))
-    target = UNLIMITED if completions is None else whole("completions", completions, least=1)
+    end = _checked_end(until, non_negative("warmup", warmup))
+    if completions is not None:
+        completions = whole("completions", completions, least=1)
     if period is not None and positive("period", period) > (end - warmup) * (1 + 1e-12):
         raise ModelError(f"period = {period} is longer than the run after its warm-up; shorten it")
     seed = checked_seed(seed)
-    simulator = Simulator(network, seed, initial, streams, record, bool(antithetic), end)
-    if warmup > 0:
-        simulator.advance(warmup)
-        simulator.end_warmup()
-    if period is not None:
-        simulator.start_periods(period)
-    simulator.advance(end, min(target, UNLIMITED))
-    if warmup > 0 and simulator.state["now"] == warmup and not simulator.state["completions"]:
-        raise ModelError(f"the last job has left before warmup = {warmup:g} is over; shorten that")
-    return Run(close_books(simulator))
-
-
-def _checked_end(until: float | None, ends_anyway: bool, warmup: float) -> float:
-    end = math.inf if until is None else real("until", until)
+    if callable(network) and (initial is not None or streams is not None):
+        raise ModelError(
+            "initial= and streams= are for a Network; a function starts its first jobs with "
+            "sim.job(story), and gets its generators from sim.stream(name)"
+        )
+    network = require_network(network)
+    feeds = network.plan.feeds
+    ends_anyway = completions or feeds and all(feed.arrivals.ends for feed in feeds)
     if end == math.inf and not ends_anyway:
         raise ModelError(
             "this run would never stop; give a finite until= or completions=, or let all arrivals "
             "end, as in sl.Arrivals(gaps, closes=480)"
         )
+    simulator = Simulator(network, seed, initial, streams, record, bool(antithetic), end)
+    _run(simulator, float(warmup), period, end, completions)
+    return Run(close_books(simulator))
+
+
+def _run(
+    simulator: Simulator, warmup: float, period: float | None, end: float, completions: int | None
+) -> None:
+    state, by_jobs = simulator.state, end == math.inf and completions is not None
+    label, counter = ("completions", "completions") if by_jobs else ("simulated time", "now")
+    with Progress(label, completions if by_jobs else end if end < math.inf else None) as bar:
+        simulator.on_pause = lambda: bar.show(state[counter])
+        if warmup > 0:
+            simulator.advance(warmup)
+            simulator.end_warmup()
+        if period is not None:
+            simulator.start_periods(period)
+        simulator.advance(end, min(completions or UNLIMITED, UNLIMITED))
+    if warmup > 0 and state["now"] == warmup and not state["completions"]:
+        raise ModelError(f"the last job has left before warmup = {warmup:g} is over; shorten that")
+
+
+def _checked_end(until: float | None, warmup: float) -> float:
+    end = math.inf if until is None else real("until", until)
     if end <= 0:
         raise ModelError(f"until must be positive, not {until}")
     if warmup >= end:

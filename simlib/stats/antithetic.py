@@ -68,7 +68,7 @@ def antithetic_pairs(
     tasks = [Task(run, each, name) for each in seeds for name, run in halves.items()]
     with Workers(jobs, progress, len(tasks)) as workers:
         results = workers.run(tasks)
-    found = [Pair(*pair) for pair in zip(results[::2], results[1::2])]
+    found = workers.as_results([Pair(*pair) for pair in zip(results[::2], results[1::2])])
     if all(_are_alike(*pair) for pair in found) and not all(map(_are_alike, results, results[2:])):
         warn(
             f"each mirrored run only repeated its twin, as if antithetic was ignored; {PASS_IT_ON}"

@@ -14,10 +14,13 @@ from simlib.stats.intervals import (
     ConfidenceInterval,
     checked_level,
     never_or_always,
+    noted,
     t_interval,
     t_quantile,
     warn_of_no_spread,
 )
+from simlib.stats.summaries import chosen_column, is_sweep, sweep_columns, unsettled_in
+from simlib.unsettled import Results
 
 
 def paired_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
@@ -34,7 +37,7 @@ def paired_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) ->
     never_differed = (ones == others).all() and np.ptp(ones) > 0
     if never_differed or (never_or_always(ones) and never_or_always(others)):
         warn_of_no_spread(f"all {len(ones):,} pairs differ by {ones[0] - others[0]:g}")
-    return t_interval(ones - others, level)
+    return noted(t_interval(ones - others, level), first, second)
 
 
 def welch_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> ConfidenceInterval:
@@ -55,7 +58,8 @@ def welch_interval(first: ArrayLike, second: ArrayLike, level: float = 0.95) -> 
     freedom = 1 / sum(share**2 / (len(sample) - 1) for share, sample in zip(shares, samples))
     half_width = t_quantile(level, freedom) * math.sqrt(sum(parts))
     difference = float(samples[0].mean() - samples[1].mean())
-    return ConfidenceInterval(difference, half_width, float(level), sum(map(len, samples)))
+    interval = ConfidenceInterval(difference, half_width, float(level), sum(map(len, samples)))
+    return noted(interval, first, second)
 
 
 def bonferroni_intervals(
@@ -64,18 +68,22 @@ def bonferroni_intervals(
     *,
     baseline: Any = None,
     paired: bool = True,
+    measure: Any = None,
 ) -> dict[tuple[Any, Any], ConfidenceInterval]:
     """Return intervals for differences that hold all together with probability `level` or more.
 
     Parameters
     ----------
     results : dict or DataFrame
-        For each design's name, one value from each replication.
+        For each design's name, one value from each replication. Or the table of a `sweep`, whose
+        designs are named by their factor's value, or by a tuple of several factors' values.
     level : float
     baseline : optional
         The design to compare all others with. Without it, every pair is compared.
     paired : bool
         False gives Welch's intervals, for independent runs.
+    measure : str, optional
+        The column of a sweep to compare, if it has several.
 
     Returns
     -------
@@ -88,6 +96,10 @@ def bonferroni_intervals(
     >>> bonferroni_intervals(runs, baseline="now")["crane", "now"]
     -2.5 ± 1.2 (97.5% confidence, n = 4)
     """
+    if is_sweep(results):
+        results = _by_design(results, measure, paired)
+    elif measure is not None:
+        raise ModelError("measure= chooses a column of the table of a sweep, and this is none")
     if not hasattr(results, "keys") or len(names := list(results.keys())) < 2:
         raise ModelError(
             "results must name two or more designs, as in {'now': [...], 'new': [...]}"
@@ -100,7 +112,21 @@ def bonferroni_intervals(
         pairs = [(name, baseline) for name in names if name != baseline]
     each_level = 1 - (1 - checked_level(level)) / len(pairs)
     interval = paired_interval if paired else welch_interval
-    return {(a, b): interval(values[a], values[b], each_level) for a, b in pairs}
+    return {
+        (a, b): noted(interval(values[a], values[b], each_level), results[a], results[b])
+        for a, b in pairs
+    }
+
+
+def _by_design(runs: Any, measure: Any, paired: bool) -> dict[Any, Any]:
+    """One measure of a sweep for each design, seed by seed, however its rows have been sorted."""
+    factors, measures = sweep_columns(runs)
+    measure = chosen_column("measure", measure, measures)
+    groups = runs.groupby(factors, sort=False, dropna=False) if factors else []
+    designs = {key if key[1:] else key[0]: rows.sort_values("seed") for key, rows in groups}
+    if paired and len({tuple(rows["seed"]) for rows in designs.values()}) > 1:
+        raise ModelError("pairs need the same seeds in every design; or else say paired=False")
+    return {name: Results(rows[measure], unsettled_in(rows)) for name, rows in designs.items()}
 
 
 def variance_saved(first: ArrayLike, second: ArrayLike) -> float:

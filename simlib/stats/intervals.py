@@ -2,13 +2,14 @@
 
 import math
 import sys
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from simlib import unsettled
 from simlib.errors import ModelError, finite, finite_array, non_negative, real, warn, whole
 from simlib.randomness.distribution import Floats
 
@@ -30,12 +31,15 @@ class ConfidenceInterval:
         The share of such intervals that is meant to cover the true value.
     count : int
         The number of independent observations behind it.
+    note : str
+        Says so if the runs behind it had no steady state.
     """
 
     mean: float
     half_width: float
     level: float
     count: int
+    note: str = field(default="", kw_only=True, compare=False)
 
     @property
     def low(self) -> float:
@@ -63,7 +67,7 @@ class ConfidenceInterval:
         return f"{self.mean:{spec}} {_plus_or_minus()} {self.half_width:{spec}}"
 
     def __repr__(self) -> str:
-        remark = "" if has_width(self) else ", no spread"
+        remark = ("" if has_width(self) else ", no spread") + (self.note and f", {self.note}")
         return f"{self:} ({percent(self.level)} confidence, n = {self.count}{remark})"
 
     def _usual_format(self) -> str:
@@ -122,7 +126,13 @@ def confidence_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInt
     interval = t_interval(observed, level)
     if never_or_always(observed):
         warn_of_no_spread(f"all {len(observed):,} values are {observed[0]:g}")
-    return interval
+    return noted(interval, values)
+
+
+def noted(interval: ConfidenceInterval, *results: Any) -> ConfidenceInterval:
+    """Mark an interval if it was made from replications that had no steady state."""
+    places = dict.fromkeys(place for each in results for place in unsettled.places_in(each))
+    return replace(interval, note=unsettled.note(list(places))) if places else interval
 
 
 def t_interval(values: ArrayLike, level: float = 0.95) -> ConfidenceInterval:

@@ -15,6 +15,7 @@ from simlib.stats.intervals import (
     ConfidenceInterval,
     checked_level,
     next_sample_size,
+    noted,
     shows_spread,
     t_interval,
     warn_of_no_spread,
@@ -64,7 +65,7 @@ def replicate(
     require_function(experiment)
     tasks = [Task(experiment, each) for each in itertools.islice(seeds_from(seed), count)]
     with Workers(jobs, progress, count) as workers:
-        return workers.run(tasks)
+        return workers.as_results(workers.run(tasks))
 
 
 def replicate_until(
@@ -116,7 +117,7 @@ def replicate_until(
     with Workers(jobs, progress) as workers:
         while len(values) < most:
             values += workers.run(list(itertools.islice(tasks, wanted - len(values))))
-            interval = t_interval(values, level)
+            interval = noted(t_interval(values, level), workers.as_results(values))
             excess = getattr(interval, measure) / target
             if excess <= 1 and shows_spread(np.array(values)):
                 return interval

@@ -4,12 +4,13 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from simlib import unsettled
 from simlib.errors import ModelError, listed, positive, shown, warn, whole
 from simlib.randomness.distribution import Floats
 from simlib.stats.intervals import SAME, checked_level, percent
@@ -122,6 +123,10 @@ def select_best(
     selection = contest.selection()
     if selection.status != "selected":
         warn(selection.summary)
+    for _, design in runs:
+        if finding := unsettled.note(workers.unsettled(design)):
+            remark = f" There is {finding} in {design}."
+            selection = replace(selection, summary=selection.summary + remark)
     return selection
 
 

@@ -3,12 +3,13 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from simlib import unsettled
 from simlib.errors import ModelError, finite_array, shown, suggestion, warn
 from simlib.stats.antithetic import Pair
 from simlib.stats.intervals import checked_level, has_width, proportion_interval, t_interval
@@ -16,8 +17,9 @@ from simlib.stats.intervals import checked_level, has_width, proportion_interval
 # What a Run, or a result like it, may hold: the main measures, settings, and tables of measures.
 MAIN_MEASURES = ("throughput", "flow_time", "work_in_process")
 SETTINGS = ("seed", "warmup", "duration", "antithetic", "truncation")
-TABLES = {"stations": "at", "classes": "of", "cells": "in cell"}
+TABLES = {"stations": "at", "classes": "of", "cells": "in cell", "stocks": "of stock"}
 COLUMNS = ["mean", "half_width", "low", "high", "count", "note"]
+UNSETTLED = "no steady state"  # a sweep's column of places, if any design has some
 
 
 def summarize(results: Any, level: float = 0.95) -> pd.DataFrame:
@@ -34,9 +36,9 @@ def summarize(results: Any, level: float = 0.95) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        By measure: mean, half_width, low, high, count, and a note if there was no spread or some
-        runs lack the measure. One that is True or False gets a `proportion_interval`. For a
-        sweep there is a row for each design and measure, named in the first columns.
+        By measure: mean, half_width, low, high, count, and a note if there was no steady state or
+        no spread, or some runs lack the measure. One that is True or False gets a
+        `proportion_interval`. A sweep has a row for each design and measure, named in its columns.
 
     Examples
     --------
@@ -49,15 +51,18 @@ def summarize(results: Any, level: float = 0.95) -> pd.DataFrame:
     """
     checked_level(level)
     runs = results if isinstance(results, pd.DataFrame) else _table_of(results)
-    if not {"replication", "seed"} <= set(runs.columns):
-        rows = [_row(name, runs[name], level) for name in runs]
+    if not is_sweep(runs):
+        places = unsettled.places_in(results)
+        unsettled.report(unsettled.note(places), places)
+        rows = [_row(name, runs[name], level, places) for name in runs]
         index = pd.Index(list(runs), name="measure", tupleize_cols=False)
         return pd.DataFrame(rows, index=index, columns=COLUMNS)
     factors, measures = sweep_columns(runs)
     designs = runs.groupby(factors, sort=False, dropna=False) if factors else [((), runs)]
     rows = [
-        [*design, name, *_row(name, group[name], level)]
+        [*design, name, *_row(name, group[name], level, places)]
         for design, group in designs
+        for places in [unsettled_in(group)]
         for name in measures
     ]
     own = ["measure", *COLUMNS]
@@ -87,11 +92,21 @@ def measures_of(result: Any) -> dict[Any, Any]:
     return {name: value for name, value in named.items() if not isinstance(value, str)}
 
 
+def is_sweep(runs: Any) -> bool:
+    """Whether this is the table of a `sweep`."""
+    return isinstance(runs, pd.DataFrame) and {"replication", "seed"} <= set(runs.columns)
+
+
+def unsettled_in(runs: pd.DataFrame) -> list[str]:
+    """The places at which some rows of a sweep had no steady state."""
+    return [each for each in dict.fromkeys(runs.get(UNSETTLED, ())) if each and each == each]
+
+
 def sweep_columns(runs: Any) -> tuple[list[str], list[Any]]:
     """Return the factors of a sweep's table, which stand before `replication`, and its measures."""
-    columns = list(runs.columns) if isinstance(runs, pd.DataFrame) else []
-    if "replication" not in columns or "seed" not in columns or runs.empty:
+    if not is_sweep(runs) or runs.empty:
         raise ModelError("this needs the table that sl.sweep returns, with a row for each run")
+    columns = [name for name in runs.columns if name != UNSETTLED]
     place = columns.index("replication")
     factors = [name for name in columns[:place] if name != "seed"]
     if runs.duplicated([*factors, "seed"]).any():
@@ -121,7 +136,7 @@ def _measures_of_run(run: Any) -> dict[str, float]:
     }
     for attribute, word in TABLES.items():
         table = getattr(run, attribute, None)
-        if table is not None and (len(table) > 1 or attribute == "stations"):
+        if table is not None and (len(table) > 1 or attribute in ("stations", "stocks")):
             for place, row in zip(table.index, table.to_numpy().tolist()):
                 named |= {f"{name} {word} {place}": x for name, x in zip(table.columns, row)}
     return named
@@ -149,10 +164,11 @@ def _table_of(results: Any) -> pd.DataFrame:
     return pd.DataFrame([measures_of(result) for result in results])
 
 
-def _row(name: Any, column: pd.Series, level: float) -> list[Any]:
+def _row(name: Any, column: pd.Series, level: float, places: Sequence[str]) -> list[Any]:
     seen = column.dropna().infer_objects()
     values, missing = finite_array(f"the measure {name!r}", seen), len(column) - len(seen)
     note = f"missing in {missing} of {len(column)}" if missing else ""
+    note = ", ".join(filter(None, [unsettled.note(places), note]))
     if missing and len(values):
         warn(
             f"some runs have no value for {name!r}, so its interval describes only the others; "

@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simlib import unsettled
 from simlib.errors import ModelError, finite_array, shown, whole
 from simlib.stats.intervals import NO_JOB_FINISHED, has_width, t_interval
 from simlib.stats.replications import require_function, seeds_from
-from simlib.stats.summaries import COLUMNS, chosen_column, measures_of, sweep_columns
+from simlib.stats.summaries import (
+    COLUMNS,
+    UNSETTLED,
+    chosen_column,
+    measures_of,
+    sweep_columns,
+    unsettled_in,
+)
 from simlib.stats.workers import Task, Workers
 
 MOST_RUNS = 5_000_000
@@ -45,6 +53,7 @@ def sweep(
     DataFrame
         A row for each run: the factors, replication, seed, and the measures (a lone number is
         called value). `summarize`, `chart` and `factorial_effects` make intervals from it.
+        If some designs have no steady state, a last column of that name says where.
 
     Examples
     --------
@@ -70,7 +79,11 @@ def sweep(
         rows += [design | {"replication": n, "seed": each} for n, each in enumerate(seeds, start=1)]
     with Workers(jobs, progress, total) as workers:
         measured = workers.run(tasks)
-    return pd.DataFrame([row | measures for row, measures in zip(rows, measured)])
+    table = pd.DataFrame([row | measures for row, measures in zip(rows, measured)])
+    places = {task.design: ", ".join(workers.unsettled(task.design)) for task in tasks[::count]}
+    if any(places.values()):
+        table[UNSETTLED] = [places[task.design] for task in tasks]
+    return table
 
 
 def factorial_effects(runs: pd.DataFrame, measure: Any = None, level: float = 0.95) -> pd.DataFrame:
@@ -116,6 +129,7 @@ def factorial_effects(runs: pd.DataFrame, measure: Any = None, level: float = 0.
             each = np.bincount(replication, signed) / 2 ** (len(signs) - 1)
             effect, label = t_interval(each, level), " x ".join(names)
             notes = [changes.get(label), None if has_width(effect) else "no spread"]
+            notes.append(unsettled.note(unsettled_in(runs)))
             row = [getattr(effect, column) for column in COLUMNS[:-1]]
             rows[label] = [*row, ", ".join(filter(None, notes))]
     return pd.DataFrame.from_dict(rows, orient="index", columns=COLUMNS).rename_axis("effect")

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from simlib.errors import ModelError, finite_array, whole
 from simlib.randomness.distribution import Floats
-from simlib.stats.intervals import ConfidenceInterval, confidence_interval
+from simlib.stats.intervals import ConfidenceInterval, confidence_interval, noted
 
 
 def welch(output: ArrayLike, window: int) -> Floats:
@@ -57,7 +57,8 @@ def replication_deletion(output: ArrayLike, warmup: int, level: float = 0.95) ->
     >>> replication_deletion([[0, 5, 7], [1, 6, 8], [0, 7, 9]], warmup=1)
     7.0 ± 2.5 (95% confidence, n = 3)
     """
-    return confidence_interval(_after_warmup(_table(output), warmup).mean(axis=1), level)
+    means = _after_warmup(_table(output), warmup).mean(axis=1)
+    return noted(confidence_interval(means, level), output)
 
 
 def batch_means(

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from simlib import unsettled
 from simlib.errors import ModelError, whole
+from simlib.progress import Progress
 from simlib.randomness.generators import LCG
 
-SECONDS_BEFORE_PROGRESS_BAR = 5
+ONLY_DESIGN = "the replication"
 
 
 class Task(NamedTuple):
@@ -21,11 +23,13 @@ class Task(NamedTuple):
 
     experiment: Callable[[int], Any]
     seed: int
-    design: str = "the replication"
+    design: str = ONLY_DESIGN
 
 
 class Workers:
     """Runs lists of tasks within a `with` block, under one progress bar.
+
+    At the end it warns once if runs had no steady state.
 
     Parameters
     ----------
@@ -37,29 +41,45 @@ class Workers:
 
     def __init__(self, jobs: int, progress: bool, total: int | None = None) -> None:
         self.jobs = -1 if jobs == -1 else whole("jobs", jobs, least=1)
-        self._progress, self._total = progress, total
-        self._bar: Any = None
+        self._bar = Progress("replications", total, shown=progress)
         self._suspects: dict[int, bool] = {}
+        self._places: dict[str, list[list[str]]] = {}  # by design, those unsettled in each run
 
     def __enter__(self) -> Self:
+        self._bar.__enter__().show(0)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+    def __exit__(self, failure: Any, *_: object) -> None:
+        self._bar.__exit__()
+        designs = [design for design in self._places if self.unsettled(design)]
+        if designs and not failure:
+            places = list(dict.fromkeys(each for name in designs for each in self.unsettled(name)))
+            more = f" and {len(designs) - 1} more" if designs[1:] else ""
+            where = f" in {designs[0]}{more}" if len(self._places) > 1 else ""
+            unsettled.report(unsettled.note(places) + where, places)
 
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         """Return the results, in the order of the tasks."""
         results = []
         with closing(self._results(tasks)) as arriving:  # the stop button then ends the workers too
-            for result in arriving:
+            for (result, places), task in zip(arriving, tasks):
                 results.append(result)
-                self._count_one()
+                self._places.setdefault(task.design, []).append(places)
+                self._bar.show(self._bar.done + 1)
         return results
+
+    def unsettled(self, design: str = ONLY_DESIGN) -> list[str]:
+        """The places at which a design's runs so far had no steady state."""
+        return unsettled.agreed(self._places.get(design, ()))
+
+    def as_results(self, results: list[Any]) -> list[Any]:
+        """Let a list carry the places at which its runs had no steady state, if there are any."""
+        places = unsettled.agreed(run for runs in self._places.values() for run in runs)
+        return unsettled.Results(results, places) if places else results
 
     def _results(self, tasks: Sequence[Task]) -> Generator[Any, None, None]:
         if self.jobs == 1:
-            yield from (_attempt(task) for task in tasks)
+            yield from (unsettled.listening(_attempt, task) for task in tasks)
             return
         # joblib sends functions by value, so those defined in a notebook cell work too.
         from joblib import Parallel, delayed
@@ -69,7 +89,8 @@ class Workers:
         except ValueError:  # a backend that can only hand over all the results at once
             pool = Parallel(self.jobs)
         try:
-            yield from pool([delayed(self._way_to_run(task.experiment))(task) for task in tasks])
+            send = delayed(_in_a_worker)
+            yield from pool([send(self._way_to_run(task.experiment), task) for task in tasks])
         except pickle.PicklingError as error:
             raise ModelError(
                 "the experiment uses something that cannot be sent to a worker, such as .draws() "
@@ -82,14 +103,10 @@ class Workers:
             self._suspects[id(experiment)] = bool(_generators_within(experiment))
         return _attempt_watched if self._suspects[id(experiment)] else _attempt
 
-    def _count_one(self) -> None:
-        if self._bar is not None:
-            self._bar.update()
-        elif self._progress:  # the clock starts after the first task, which may include compiling
-            from tqdm import tqdm
 
-            options = {"desc": "replications", "delay": SECONDS_BEFORE_PROGRESS_BAR, "leave": False}
-            self._bar = tqdm(total=self._total, initial=1, **options)
+def _in_a_worker(attempt: Callable[[Task], Any], task: Task) -> tuple[Any, list[str]]:
+    with Progress("", shown=False):  # the one bar is the caller's
+        return unsettled.listening(attempt, task)
 
 
 def _attempt(task: Task) -> Any:

@@ -22,6 +22,10 @@ State = tuple[tuple[int, ...], tuple[int, ...]]
 MAX_STATES = 50_000
 
 
+class TooLarge(ModelError):
+    """The Markov chain is beyond the exact method."""
+
+
 def solve_exactly(
     chain: SupplyChain, *, truncation: float = 1e-9, max_states: int = MAX_STATES
 ) -> Performance:
@@ -82,7 +86,7 @@ def _solved(start: State, moves: Any, max_states: int) -> MarkovChain:
         return MarkovChain(start, moves, max_states=max_states)
     except ModelError as error:
         cause = re.split(", such as|;", str(error))[0]
-        raise ModelError(
+        raise TooLarge(
             f"{cause}; use the approximation or simulation (in compare, say exact=False), "
             "or raise max_states in solve_exactly"
         ) from None

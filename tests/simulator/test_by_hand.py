@@ -251,3 +251,9 @@ def test_parts_that_come_at_random_have_no_steady_state():
     assert "no steady state" in str(sl.simulate(shop(gaps), 100, seed=1))
     for settled in shop(gaps, buffer=5), shop(D(1)), shop(sl.Arrivals(gaps, count=500)):
         assert "no steady state" not in str(sl.simulate(settled, 100, seed=1))
+
+
+@pytest.mark.parametrize("order", [{"priority": ["urgent"]}, {"rule": "lifo"}])
+def test_preemption_with_no_place_to_wait_is_refused(order):
+    with pytest.raises(sl.ModelError, match="preempt with buffer=0 displaces nobody"):
+        Station(D(10), buffer=0, preempt=True, **order)

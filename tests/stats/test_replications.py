@@ -10,7 +10,6 @@ import pytest
 
 import simlib as sl
 from simlib.cases import law
-from simlib.stats.workers import SECONDS_BEFORE_PROGRESS_BAR
 
 
 def in_laws_factory():
@@ -77,17 +76,6 @@ def test_a_dask_cluster_gives_the_same_numbers():
 def test_a_mistake_in_a_worker_reaches_the_caller():
     with pytest.raises(sl.ModelError, match="never stop"):
         sl.replicate(lambda seed: sl.simulate(law.factory()), 2, jobs=2)
-
-
-@pytest.mark.parametrize(("delay", "shown"), [(0, True), (SECONDS_BEFORE_PROGRESS_BAR, False)])
-def test_only_long_work_shows_a_progress_bar(delay, shown):
-    script = (
-        f"import simlib as sl; sl.stats.workers.SECONDS_BEFORE_PROGRESS_BAR = {delay}\n"
-        "sl.replicate(int, 3)"
-    )
-    usual = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
-    result = subprocess.run([sys.executable, "-c", script], capture_output=True, env=usual)
-    assert (b"replications:" in result.stderr, result.returncode) == (shown, 0)
 
 
 @pytest.mark.parametrize("target", [{"half_width": 1}, {"relative_half_width": 1 / 170}])

@@ -154,3 +154,32 @@ def grid(**factors):
 def test_mistakes_are_explained(call, message):
     with pytest.raises(sl.ModelError, match=message):
         call()
+
+
+def test_bonferroni_intervals_pair_a_sweep_by_its_seeds():
+    def cost(seed, lot, crew=1):
+        noise = np.random.default_rng(seed).normal(size=4)
+        return {"cost": lot * crew + 50 * noise[0] + noise[lot], "other": 1}
+
+    runs = sl.sweep(cost, 6, seed=1, lot=[1, 2, 3])
+    by_hand = {
+        lot: sl.replicate(lambda s, n=lot: cost(s, n)["cost"], 6, seed=1) for lot in (1, 2, 3)
+    }
+    expected = sl.stats.bonferroni_intervals(by_hand, baseline=1)
+    found = sl.stats.bonferroni_intervals(
+        runs.sample(frac=1, random_state=1), baseline=1, measure="cost"
+    )
+    assert {k: repr(v) for k, v in found.items()} == {k: repr(v) for k, v in expected.items()}
+    grid = sl.sweep(cost, 3, seed=1, lot=[1, 2], crew=[1, 5]).drop(columns="other")
+    assert sl.stats.bonferroni_intervals(grid)[(1, 5), (1, 1)].mean == pytest.approx(4)
+    with pytest.raises(sl.ModelError, match="name the measure"):
+        sl.stats.bonferroni_intervals(runs)
+    with pytest.raises(sl.ModelError, match="same seeds"):
+        sl.stats.bonferroni_intervals(runs.drop([0, 7, 14]), measure="cost")
+
+
+def test_what_is_returned_can_be_named():
+    assert isinstance(sl.randomness.runs_test(np.arange(99) * 0.618 % 1), sl.randomness.Evidence)
+    found = sl.stats.select_best(lambda d, s: d + s % 2 / d, {"a": 1, "b": 9}, delta=1, seed=1)
+    assert isinstance(found, sl.stats.Selection)
+    assert sl.stats.confidence_interval is sl.confidence_interval

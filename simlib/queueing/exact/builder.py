@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from simlib.errors import ModelError
+from simlib.progress import Progress
 from simlib.queueing.exact.geometric import only_steady_state
 from simlib.queueing.exact.layout import Layout
 from simlib.queueing.exact.measures import Measures
@@ -12,7 +13,6 @@ from simlib.queueing.exact.rules import Instant
 from simlib.queueing.exact.search import Chain, OutOfReach, Search, State
 from simlib.queueing.exact.size import Limits, advice, estimate
 
-SECONDS_BEFORE_PROGRESS_BAR = 3
 SHORT_TRY = 20_000  # states; an estimate can be too high, so a hopeless search still gets this far
 
 
@@ -43,10 +43,10 @@ class Builder:
         expected, most = estimate(self.layout, limits), self.budget.states
         if expected > 1.25 * most:
             most = min(SHORT_TRY, most // 10)
-        with _progress("finding states", round(min(expected, most))) as bar:
+        with Progress("finding states", round(min(expected, most))) as bar:
 
             def found(states: int) -> None:
-                bar.update(states - bar.n)
+                bar.show(states)
                 if states > most:
                     raise self._too_large(limits)
 
@@ -54,8 +54,9 @@ class Builder:
 
     def measured(self, chain: Chain) -> Measures:
         """Solve a chain. A move across its cut, if it has one, leads back to the start."""
-        with _progress("solving", None) as bar:
-            shares = only_steady_state(chain.matrix(outside=0), lambda _: bar.update())
+        with Progress("solving the chain, step") as bar:
+            bar.show(0)
+            shares = only_steady_state(chain.matrix(outside=0), lambda _: bar.show(bar.done + 1))
         if shares is None:
             raise ModelError(
                 "the network has no single steady state: chance decides for good which way it "
@@ -80,9 +81,3 @@ class Builder:
             f"the Markov chain would have {size} states, and the limit is {most:,}; "
             f"it shrinks with {advice(self.layout, limits)}"
         )
-
-
-def _progress(task: str, total: int | None) -> Any:
-    from tqdm import tqdm
-
-    return tqdm(desc=task, total=total, unit="", delay=SECONDS_BEFORE_PROGRESS_BAR, leave=False)

@@ -10,8 +10,8 @@ import numpy as np
 
 from simlib.network.arguments import for_class
 from simlib.network.description import Network
+from simlib.network.loads import step_rates
 from simlib.network.results import Solution
-from simlib.queueing.networks.traffic import step_rates
 from simlib.queueing.networks.two_moments import finite_variance
 from simlib.randomness.distribution import Floats
 

@@ -4,14 +4,14 @@ The arrays here have one row for each class and one column for each station, in 
 or else one entry for each step of its plan.
 """
 
-from collections.abc import Callable, Sequence
-from itertools import groupby
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from simlib.errors import ModelError, suggestion
 from simlib.network.description import Network, require_network
+from simlib.network.loads import step_rates
 from simlib.network.plan import Plan
 from simlib.queueing.features import require_taken_in
 from simlib.randomness.distribution import Distribution, Floats
@@ -98,24 +98,6 @@ def step_visits(plan: Plan) -> Floats:
     entering /= [totals[step.job_class] or 1 for step in plan.steps]
     entering[[plan.entry(each).targets[0] or 0 for each in plan.classes if not totals[each]]] = 1
     return step_rates(plan, entering)
-
-
-def step_rates(plan: Plan, entering: Floats, stops: Sequence[bool] = ()) -> Floats:
-    """Solve the traffic equations, class by class. Jobs go no further than a step that `stops`."""
-    rates = np.zeros(len(plan.steps))
-    for _, steps in groupby(enumerate(plan.steps), lambda each: each[1].job_class):
-        own = [index for index, _ in steps]
-        onward = np.zeros((len(own), len(own)))
-        for row, index in zip(onward, own):
-            fork = plan.steps[index].onward
-            for target, share in zip(fork.targets, fork.shares):
-                if target is not None and not (stops and stops[index]):
-                    row[target - own[0]] += share
-        if plan.kind == "closed":
-            onward[:, entering[own] > 0] = 0  # cut the loop open: coming home ends the lap
-        # rates = entering + rates @ onward
-        rates[own] = np.linalg.solve(np.eye(len(own)) - onward.T, entering[own])
-    return rates
 
 
 def tabled(plan: Plan, by_step: Floats) -> Floats:

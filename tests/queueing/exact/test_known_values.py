@@ -193,7 +193,9 @@ def test_assemblies_that_the_chain_cannot_answer():
 def test_a_job_at_the_bottom_of_a_stack_gets_a_note(first, stack, jobs, starves):
     stations = {"a": Station(E(1), **first), "b": Station(E(1), rule="lifo", **stack)}
     loop = Network(stations, routes={"job": ["a", "b"]}, population=jobs)
-    moving = sl.simulate(loop, 2_000, seed=1, record=True).jobs.query("left > 500").job.nunique()
+    run = sl.simulate(loop, 2_000, seed=1, record=True)
+    moving = run.jobs.query("left > 500").job.nunique()
+    assert ("no steady state at 'b'" in str(run)) == starves
     assert ("wait for ever at 'b'" in str(sl.solve(loop, "exact"))) == (moving < jobs) == starves
 
 
