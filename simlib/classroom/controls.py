@@ -43,6 +43,14 @@ def stops(widget: Any) -> list[tuple[str, Any]]:
     return [(format(value, widget.readout_format), value) for value in sorted(values)]
 
 
+def can_take(widget: Any, value: Any) -> bool:
+    """Whether a control can be set to this value, and would not change it."""
+    if hasattr(widget, "options"):
+        return value in [choice for _, choice in widget.options]
+    in_range = _is_number(value) and widget.min <= value <= widget.max
+    return in_range and (isinstance(widget, ipywidgets.FloatSlider) or value == int(value))
+
+
 def _range_slider(name: str, spec: tuple[Any, ...], start: Any, look: dict[str, Any]) -> Any:
     low, high = (finite(f"each end of the slider {name}", end) for end in spec[:2])
     if low >= high:

@@ -7,12 +7,12 @@ So this renders a PNG into an Image widget, and offers the same PNG to static vi
 import base64
 import html
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import ipywidgets
 
-from simlib.classroom.controls import control
+from simlib.classroom.controls import can_take, control
 from simlib.drawing.capture import picture_of
 from simlib.errors import ModelError, shown, suggestion
 from simlib.network.results import as_plain_html
@@ -26,15 +26,23 @@ class Explorer(ipywidgets.VBox):
     Attributes
     ----------
     sliders : dict of widgets, by name
+    settings : dict
+        From the label of each button to the values that it gives to all the sliders.
+    buttons : dict of widgets, by label
     picture : ipywidgets.Image
     problem : str
         The sentence that stands in place of the picture; empty while all is well.
     """
 
-    def __init__(self, draw: Callable[..., Any], specs: dict[str, Any]) -> None:
+    def __init__(
+        self, draw: Callable[..., Any], specs: dict[str, Any], settings: Any = None
+    ) -> None:
         starts, self._canvas_name = _read_signature(draw, specs)
         width = max(map(len, specs), default=0)
         self.sliders = {name: control(name, specs[name], starts.get(name), width) for name in specs}
+        self.settings = self._completed({} if settings is None else settings)
+        self.buttons = {label: self._button(label) for label in self.settings}
+        self._is_setting = False
         self.picture = ipywidgets.Image(format="png", layout={"max_width": "100%"})
         self.problem = ""
         self._draw, self._sentence = draw, ipywidgets.HTML()
@@ -42,10 +50,44 @@ class Explorer(ipywidgets.VBox):
         panel.layout.max_width = "880px"
         # In a block, the picture keeps its own shape, where a flexible box would stretch it.
         frame = ipywidgets.Box([self.picture], layout={"display": "block"})
-        super().__init__([panel, self._sentence, frame])
+        row = ipywidgets.HBox(list(self.buttons.values()), layout=panel.layout)
+        super().__init__([panel, row, self._sentence, frame])
         self._redraw()
         for slider in self.sliders.values():
             slider.observe(self._redraw, names="value")
+
+    def _completed(self, settings: Any) -> dict[str, dict[str, Any]]:
+        """Check the named settings, and add the start of each slider that one leaves out."""
+        if not isinstance(settings, Mapping) or not all(
+            isinstance(each, Mapping) for each in settings.values()
+        ):
+            raise ModelError(
+                f'write settings as {{"busy": {{"load": 0.9}}}}, not {shown(settings)}'
+            )
+        for label, values in settings.items():
+            for name, value in values.items():
+                if name not in self.sliders:
+                    advice = suggestion(name, self.sliders)
+                    raise ModelError(f"the setting {label!r} names no slider {name!r}; {advice}")
+                if not can_take(self.sliders[name], value):
+                    raise ModelError(f"the setting {label!r} is off its slider: {name}={value!r}")
+        return {str(label): {**self._values(), **values} for label, values in settings.items()}
+
+    def _button(self, label: str) -> Any:
+        button = ipywidgets.Button(description=label, layout={"width": "auto"})
+        button.on_click(lambda _: self._set(self.settings[label]))
+        return button
+
+    def _set(self, values: dict[str, Any]) -> None:
+        """Move all the sliders, and draw only once."""
+        self._is_setting = True
+        try:
+            for name, value in values.items():
+                slider = self.sliders[name]
+                slider.value = int(value) if isinstance(slider, ipywidgets.IntSlider) else value
+        finally:
+            self._is_setting = False
+        self._redraw()
 
     def _values(self) -> dict[str, Any]:
         """The sliders' values, without the rounding dust that a browser's steps leave."""
@@ -60,6 +102,10 @@ class Explorer(ipywidgets.VBox):
         return picture_of(self._draw, self._canvas_name, values)
 
     def _redraw(self, change: Any = None) -> None:
+        if self._is_setting:
+            return
+        for label, button in self.buttons.items():
+            button.button_style = "primary" if self.settings[label] == self._values() else ""
         try:
             self.picture.value = self.render(self._values())
         except BaseException as error:

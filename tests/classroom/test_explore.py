@@ -92,7 +92,7 @@ def test_a_model_error_shows_as_a_sentence_until_the_slider_returns():
 
     explorer = sl.explore(draw, rate=(0.1, 1.5, 0.1))
     explorer.sliders["rate"].value = 1.5
-    assert "&lt;b&gt;R&amp;D <span>$</span>" in explorer.children[1].value
+    assert "&lt;b&gt;R&amp;D <span>$</span>" in explorer.children[-2].value
     assert explorer.picture.layout.visibility == "hidden"
     explorer.sliders["rate"].value = 0.6
     assert (explorer.problem, explorer.picture.layout.visibility) == ("", "visible")
@@ -144,3 +144,35 @@ def test_a_legend_never_covers_the_plot():
     box = legend.get_window_extent()
     assert box.y0 >= 0 and box.y1 < ax.xaxis.label.get_window_extent().y0
     assert box.x0 >= 0 and box.x1 <= ax.figure.bbox.x1
+
+
+def test_a_named_setting_moves_all_sliders_and_draws_once():
+    drawn = []
+
+    def draw(a=1, b=0.5, settings="x"):
+        drawn.append((a, b, settings))
+        line(a)
+
+    named = {"both": {"a": 4, "b": 0.9}, "other": {"settings": "y"}}
+    explorer = sl.explore(draw, named, a=(0, 4), b=(0, 1, 0.1), settings=["x", "y"])
+    for button in explorer.buttons.values():
+        button.click()
+    assert drawn == [(1, 0.5, "x"), (4, 0.9, "x"), (1, 0.5, "y")]
+    assert [button.button_style for button in explorer.buttons.values()] == ["", "primary"]
+    explorer.sliders["a"].value = 2
+    assert not explorer.buttons["other"].button_style
+
+
+@pytest.mark.parametrize(
+    ("named", "spec", "cause"),
+    [
+        ({"steep": {"slop": 2}}, (0, 3), "no slider 'slop'.*slope"),
+        ({"steep": {"slope": 4}}, (0, 3), "off its slider"),
+        ({"steep": {"slope": 1.5}}, (0, 3), "off its slider"),
+        ({"steep": {"slope": 2}}, [1, 3], "off its slider"),
+        ({"slope": 2}, (0, 3), "write settings as"),
+    ],
+)
+def test_a_setting_that_the_sliders_cannot_make_is_refused(named, spec, cause):
+    with pytest.raises(sl.ModelError, match=cause):
+        sl.explore(line, named, slope=spec)
