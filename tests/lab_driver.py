@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -78,6 +79,16 @@ def run_chapter(page, server, name):
         page.wait_for_timeout(100)
     page.get_by_text("| Idle").wait_for()
     return notebook
+
+
+def run_cell(page, cell):
+    """Run one cell of a chapter that has been run, and wait until it has."""
+    from playwright.sync_api import expect
+
+    prompt = cell.locator(".jp-InputPrompt")
+    before = prompt.inner_text()
+    cell.locator(".cm-content").press("Control+Enter")
+    expect(prompt).not_to_have_text(re.compile(rf"\*|{re.escape(before)}"), timeout=MINUTES)
 
 
 def _listen_for_replies(page):

@@ -5,7 +5,16 @@ import os
 import re
 
 import pytest
-from lab_driver import MINUTES, browser_page, drag, errors, find_chromium, run_chapter, serve
+from lab_driver import (
+    MINUTES,
+    browser_page,
+    drag,
+    errors,
+    find_chromium,
+    run_cell,
+    run_chapter,
+    serve,
+)
 
 import simlib as sl
 from simlib.cli import launcher
@@ -58,22 +67,25 @@ def test_a_slider_redraws_welchs_plot(server, page):
     assert errors(notebook) == []
 
 
-def test_run_all_gives_no_answer_away(server, page):
+def test_a_check_after_run_all_judges_only_the_students_answer(server, page):
     notebook = run_chapter(page, server, "00_start_here.ipynb")
-    answer = notebook.locator(".jp-OutputArea-output", has_text="a second inspector")
-    answer.wait_for(state="attached")
-    assert answer.count() == 1 and not answer.is_visible()
-    notebook.locator(".jp-showHiddenCellsButton").last.click()
-    answer.wait_for()
+    solution = notebook.locator("details", has_text="a second inspector")
+    assert solution.count() == 1 and not solution.locator("pre").first.is_visible()
 
+    check = notebook.locator(".jp-CodeCell", has_text='exercise="0.2"')
+    run_cell(page, check)
+    assert "not answered yet" in check.inner_text()
+    starter = notebook.locator(".jp-CodeCell", has_text="capacity = ").locator(".cm-content")
+    for answer, verdict in [(80, "Not yet"), (69.7, "Correct")]:
+        starter.fill(f"capacity = {answer}")
+        for _ in range(4):  # the answer, its check, the solution and the next statement
+            page.keyboard.press("Shift+Enter")
+        check.get_by_text(verdict).wait_for()
+    assert notebook.locator("details pre:visible").count() == 0
+    assert notebook.locator(".jp-MarkdownCell .cm-content:visible").count() == 0
 
-def test_two_key_presses_check_an_answer(server, page):
-    notebook = run_chapter(page, server, "00_start_here.ipynb")
-    notebook.locator(".cm-content", has_text="busy_share = None").fill("busy_share = 0.72")
-    page.keyboard.press("Shift+Enter")
-    page.keyboard.press("Shift+Enter")
-    notebook.locator(".jp-OutputArea-output", has_text="Correct").wait_for()
-    assert not notebook.locator(".cm-content", has_text="sl.check(").first.is_visible()
+    solution.locator("summary").click()
+    solution.locator("pre").first.wait_for()
 
 
 def use_the_player(page, player):

@@ -1,15 +1,22 @@
 """Rerun chapters and store their outputs: python tools/refresh.py [NOTEBOOK ...]"""
 
+import json
 import os
 import sys
 import time
 from pathlib import Path
 
 import nbformat
+import plan
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 CHAPTERS = Path(__file__).parent.parent / "notebooks"
+# Run after a chapter's cells, this prints each solution's text with its fresh outputs.
+SOLUTIONS = """
+__import__("sys").path.append({tests!r})
+__import__("chapter_trials").print_solutions({chapter!r}, globals())
+"""
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -20,6 +27,8 @@ METADATA = {
 def refresh(path: Path) -> None:
     """Run one notebook, and write it back only if every cell succeeded."""
     notebook = nbformat.read(path, as_version=4)
+    solving = SOLUTIONS.format(tests=str(CHAPTERS.parent / "tests"), chapter=str(path.resolve()))
+    notebook.cells.append(nbformat.v4.new_code_cell(solving))
     NotebookClient(
         notebook,
         kernel_name="python3",
@@ -33,27 +42,18 @@ def refresh(path: Path) -> None:
         fold(cell)
         tidy_outputs(cell)
         describe_pictures(cell)
-    closed = [cell.id for cell in notebook.cells if has_tag(cell, "solution-heading")]
-    if closed:
-        notebook.metadata["colab"] = {"collapsed_sections": closed}
+    solutions = json.loads(notebook.cells.pop().outputs[-1].text.splitlines()[-1])
+    for cell in notebook.cells:
+        cell.source = solutions.get(cell.id, cell.source)
     nbformat.write(notebook, path)
 
 
-def has_tag(cell: NotebookNode, tag: str) -> bool:
-    return tag in cell.metadata.get("tags", [])
-
-
 def fold(cell: NotebookNode) -> None:
-    """Fold what gives an answer away. Colab has its own marks: `cellView`, and an `id`."""
-    if has_tag(cell, "check"):
+    """Fold the code that only draws, and no other. `cellView` is Colab's mark for that."""
+    for mark in ("cellView", "jupyter", "collapsed"):
+        cell.metadata.pop(mark, None)
+    if "drawing" in cell.metadata.get("tags", []):
         cell.metadata.update(cellView="form", jupyter={"source_hidden": True})
-    # Running a cell unfolds its output, so only a closed heading above it keeps an answer hidden.
-    if has_tag(cell, "solution-heading"):
-        cell.metadata.update({"id": cell.id, "jp-MarkdownHeadingCollapsed": True})
-    if has_tag(cell, "solution"):
-        cell.metadata.update(
-            collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True}
-        )
 
 
 def tidy_outputs(cell: NotebookNode) -> None:
@@ -85,6 +85,7 @@ def describe_pictures(cell: NotebookNode) -> None:
 
 if __name__ == "__main__":
     os.environ["TQDM_DISABLE"] = "1"  # progress bars depend on the speed of the machine
+    plan.write()
     for chapter in [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb")):
         start = time.perf_counter()
         refresh(chapter)

@@ -2,11 +2,13 @@
 
 import copy
 import html
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from simlib.classroom.answers import Comparer, Fault, brief, plain
+from simlib.classroom.workbook import check_of
 from simlib.errors import ModelError
 from simlib.network.results import as_plain_html
 
@@ -29,7 +31,8 @@ class Verdict:
     def _repr_html_(self) -> str:
         sign, colour = _LOOKS[self.status]
         style = f"border-left: 4px solid {colour}; padding: 0.3em 0.8em"
-        return as_plain_html(f'<div style="{style}">{sign} {html.escape(self.message)}</div>')
+        text = re.sub("`([^`]+)`", r"<code>\1</code>", html.escape(self.message))
+        return as_plain_html(f'<div style="{style}">{sign} {text}</div>')
 
 
 _UNANSWERED = Verdict("unanswered", "This exercise is not answered yet.")
@@ -46,6 +49,7 @@ def check(
     requires: Mapping[str, Callable[[Any], Any]] | None = None,
     mistakes: Mapping[str, Any] | None = None,
     hint: str = "",
+    exercise: str | None = None,
 ) -> Verdict:
     """Check an answer to an exercise. A missing or wrong answer never stops the notebook.
 
@@ -71,6 +75,8 @@ def check(
         From a hint to the wrong answer that it fits, written as `expected` would be.
     hint : str
         Shown with any other wrong answer that has the right form, and has come to the last test.
+    exercise : str, optional
+        In place of all but `answer`: the number of one of the workbook's exercises.
 
     Examples
     --------
@@ -84,7 +90,15 @@ def check(
     Not yet: 3.2 is too low. That is the queue alone.
     >>> check([4, 3], requires={"There are only six places.": lambda plan: sum(plan) <= 6})
     Not yet: There are only six places.
+    >>> check(0.72, exercise="0.1")
+    Correct.
     """
+    if exercise is not None:
+        if hint or any(
+            x is not None for x in (expected, within, rel, cases, accept, requires, mistakes)
+        ):
+            raise ModelError("with exercise=, check takes the answer and nothing else")
+        return _UNANSWERED if _is_blank(answer) else check_of(exercise)(answer)
     if (expected is None and accept is None and not requires) or (cases is not None and not cases):
         raise ModelError(
             "check needs an expected answer or accept= or requires=, and no empty cases"

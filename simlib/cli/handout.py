@@ -1,20 +1,12 @@
 """The workbook's originals, and the form of a chapter that has no solutions."""
 
 import json
-from pathlib import Path
 from typing import Any
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+from simlib.classroom.workbook import workbook_home
+
 _FOLDERS = ("notebooks", "data")
-_SOLUTION_TAGS = {"solution", "solution-heading"}
-
-
-def workbook_home() -> Path:
-    """Where the originals are: inside an installed package, or beside it in a checkout."""
-    for home in (_PACKAGE / "workbook", _PACKAGE.parent):
-        if any((home / "notebooks").glob("*.ipynb")):
-            return home
-    raise FileNotFoundError("this installation of simlib holds no chapters; install it again")
+_SOLUTION_TAGS = {"solution", "solution-heading"}  # a released chapter has the heading
 
 
 def originals() -> dict[str, bytes]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from chapter_driver import CHAPTERS, definitions
+from chapter_driver import CHAPTERS, check_definitions, definitions
 from statistical import assert_mean_is
 
 import simlib as sl
@@ -43,7 +43,7 @@ def test_grinders_with_the_same_two_moments_differ_by_a_fifth_under_regular_arri
 
 @pytest.fixture
 def exact():
-    return definitions(4, "exact_cost_and_backlog").exact_cost_and_backlog
+    return check_definitions("4.4", "exact_cost_and_backlog").exact_cost_and_backlog
 
 
 class TestStockroom:
@@ -75,7 +75,7 @@ def test_the_chances_of_the_bonus_by_the_checks_recursion_and_by_the_simulator(
 ):
     means = {"fuselage": 2.8, "wings": 3.0, "fitting out": 2.7}
     stages = {name: sl.Lognormal(mean=mean, sd=1) for name, mean in means.items()}
-    in_time = definitions(5, "in_time", stages=stages).in_time
+    in_time = check_definitions("5.4", "in_time", stages=stages).in_time
     earned = in_time(bays, tooled, np.random.default_rng(1), runs=20_000)
     assert chance in sl.stats.proportion_interval(earned, 20_000, level=0.9999)
 

@@ -130,3 +130,28 @@ def test_a_known_mistake_gets_its_own_hint():
 def test_a_condition_may_end_in_a_question():
     verdict = sl.check(3, requires={"Is that even?": lambda number: number % 2 == 0})
     assert verdict.message == "Not yet: Is that even?"
+
+
+def test_an_exercise_of_the_workbook_is_judged_by_its_number():
+    share = 50 / 0.9 * 0.775 / 60
+    found = [sl.check(each, exercise="0.1").status for each in (None, share, 0.9 * share)]
+    assert found == ["unanswered", "correct", "wrong"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"exercise": "0.99"}, "no exercise 0.99"),
+        ({"exercise": "../x"}, "no exercise"),
+        ({"exercise": 0.1}, "in quotes"),
+        ({"exercise": "0.1", "within": 5}, "nothing else"),
+    ],
+)
+def test_a_wrong_call_for_an_exercise_names_its_cause(options, cause):
+    with pytest.raises(sl.ModelError, match=cause):
+        sl.check(1, **options)
+
+
+def test_backticks_show_as_code_and_all_else_as_text():
+    page = sl.check(1, 2, hint="Try `batch<8`, not <b>.")._repr_html_()
+    assert "<code>batch&lt;8</code>, not &lt;b&gt;." in page

@@ -5,7 +5,7 @@ import sys
 
 import nbformat
 import pytest
-from chapter_driver import CHAPTERS, code_cells, has_tag
+from chapter_driver import CHAPTERS, code_cells
 
 from simlib.cli import launcher
 
@@ -40,10 +40,10 @@ def test_a_handout_has_the_exercises_but_no_solutions(tmp_path):
     for original in CHAPTERS:
         handout = tmp_path / "notebooks" / original.name
         nbformat.validate(nbformat.read(handout, as_version=4))
-        kept = [cell["source"] for cell in code_cells(original) if not has_tag(cell, "solution")]
+        kept = [cell["source"] for cell in code_cells(original)]
         assert [cell["source"] for cell in code_cells(handout)] == kept
         text = handout.read_text(encoding="utf-8")
-        assert "# Solution" not in text and '_answers"' not in text
+        assert "<summary>Solution" not in text and '_answers"' not in text
 
 
 def test_a_handout_over_solved_chapters_warns(tmp_path, capsys):
