@@ -62,14 +62,19 @@ def browser_page(width=1280, height=900):
         browser.close()
 
 
-def run_chapter(page, server, name):
-    """Open a chapter, choose Run All, and return its panel once every cell has run."""
-    replies = _listen_for_replies(page)
+def open_chapter(page, server, name):
+    """Open a chapter, and return its panel once its kernel is ready."""
     page.goto(
         f"{server['url']}lab/workspaces/{name[:2]}/tree/notebooks/{name}?token={server['token']}"
     )
     page.get_by_text("| Idle").wait_for()
-    notebook = page.locator(".jp-NotebookPanel:not(.lp-mod-hidden)")
+    return page.locator(".jp-NotebookPanel:not(.lp-mod-hidden)")
+
+
+def run_chapter(page, server, name):
+    """Open a chapter, choose Run All, and return its panel once every cell has run."""
+    replies = _listen_for_replies(page)
+    notebook = open_chapter(page, server, name)
     cells = code_cells(Path(server["root_dir"], "notebooks", name))
     choose(page, "Run", "Run All Cells")
     # The page cannot tell us: a folded cell has no prompt, and a quick one's [*] is easily missed.

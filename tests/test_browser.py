@@ -1,6 +1,7 @@
 """The workbook in a real browser. CI sets SIMLIB_REQUIRE_BROWSER, so that this cannot skip."""
 
 import importlib.util
+import json
 import os
 import re
 
@@ -8,9 +9,11 @@ import pytest
 from lab_driver import (
     MINUTES,
     browser_page,
+    choose,
     drag,
     errors,
     find_chromium,
+    open_chapter,
     run_cell,
     run_chapter,
     serve,
@@ -19,6 +22,8 @@ from lab_driver import (
 import simlib as sl
 from simlib.cli import launcher
 from simlib.cli.book.pages import Page
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -86,6 +91,40 @@ def test_a_check_after_run_all_judges_only_the_students_answer(server, page):
 
     solution.locator("summary").click()
     solution.locator("pre").first.wait_for()
+
+
+def test_a_saved_chapter_reopens_with_its_pictures_after_a_restart(tmp_path):
+    folder, name = tmp_path / "mine", "00_start_here.ipynb"
+    saved = folder / "notebooks" / name
+
+    def is_saving(response):
+        return response.request.method == "PUT" and "/contents/" in response.url
+
+    def reopen(page, scratch):
+        with serve(folder, tmp_path / scratch) as server:
+            notebook = open_chapter(page, server, name)
+            cell = notebook.locator(".jp-CodeCell", has_text="sl.explore(").first
+            cell.locator(".jp-RenderedImage img").wait_for()
+            assert "Error displaying widget" not in notebook.inner_text()
+
+    with browser_page() as page:
+        with serve(folder, tmp_path / "monday") as server:
+            notebook = run_chapter(page, server, name)
+            notebook.get_by_role("button", name="10% more parts").click()
+            notebook.locator(".widget-readout", has_text="66").wait_for()
+            with page.expect_response(is_saving) as saving:
+                choose(page, "File", "Save Notebook")
+            as_sent = json.dumps(saving.value.request.post_data_json["content"])
+        assert WIDGET_VIEW in as_sent and WIDGET_VIEW not in saved.read_text(encoding="utf-8")
+        reopen(page, "tuesday")
+        saved.write_text(as_sent)  # as a plain JupyterLab saves it
+        reopen(page, "wednesday")
+
+
+def test_a_link_opens_the_manual(server, page):
+    notebook = open_chapter(page, server, "00_start_here.ipynb")
+    notebook.get_by_role("link", name="glossary").first.click()
+    page.locator(".jp-MarkdownViewer").get_by_role("heading", name="Glossary").wait_for()
 
 
 def use_the_player(page, player):

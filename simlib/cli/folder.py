@@ -88,6 +88,12 @@ class Folder:
                 write_whole(self.path / RECORD, json.dumps(record, indent=1).encode())
 
 
+def is_workbook(path: Path) -> bool:
+    """Whether the workbook was delivered to this folder, by any release."""
+    chapters = (name for name in first_release() if name.endswith(".ipynb"))
+    return any(os.path.exists(path / name) for name in (RECORD, *chapters))
+
+
 def _read_record(path: Path) -> tuple[dict[str, list[str]], bool]:
     """The fingerprints delivered for each file, and whether the folder is a handout."""
     try:

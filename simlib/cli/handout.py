@@ -5,15 +5,19 @@ from typing import Any
 
 from simlib.classroom.workbook import workbook_home
 
-_FOLDERS = ("notebooks", "data")
+_FILES = ("notebooks/[!.]*", "data/[!.]*", "docs/**/[!.]*")
 _SOLUTION_TAGS = {"solution", "solution-heading"}  # a released chapter has the heading
 
 
 def originals() -> dict[str, bytes]:
-    """The content of each chapter and data file, by a name such as "data/drill_times.csv"."""
+    """The content of each chapter, data file and page, by a name such as "docs/glossary.md"."""
     home = workbook_home()
-    paths = sorted(path for name in _FOLDERS for path in (home / name).glob("[!.]*"))
-    return {p.relative_to(home).as_posix(): p.read_bytes() for p in paths if p.is_file()}
+    paths = sorted(path for pattern in _FILES for path in home.glob(pattern))
+    return {
+        p.relative_to(home).as_posix(): p.read_bytes()
+        for p in paths
+        if p.is_file() and ".ipynb_checkpoints" not in p.parts
+    }
 
 
 def tags(cell: dict[str, Any]) -> set[str]:

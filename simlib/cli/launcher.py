@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import io
 import os
 import signal
 import subprocess
@@ -11,11 +12,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import simlib
-from simlib.cli.folder import Folder, has_solutions
+from simlib.cli import handout
+from simlib.cli.folder import Folder, has_solutions, is_workbook
 from simlib.cli.homework import command as homework
 from simlib.errors import ModelError
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
+FIRST_RUN = "import simlib as sl; sl.simulate(sl.flow_line([sl.Exponential(mean=1)] * 2, 1), 9)"
 _NO_JUPYTERLAB = (
     "JupyterLab is not installed. The chapters are in place; to open them, run\n"
     f'    "{sys.executable}" -m pip install jupyterlab\n'
@@ -34,12 +37,17 @@ _SENTENCES = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows lacks most names' letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
     folder = Path(options.folder).expanduser().resolve()
     if options.command == "homework":
         return homework.run(folder, options)
     if options.command == "book":
         return _book(folder, options.chapters, not options.without_solutions)
+    if options.update and not is_workbook(folder):
+        print(_nothing_to_update(folder), file=sys.stderr)
+        return 1
     try:
         _deliver(folder, options.update, options.without_solutions)
     except OSError as error:
@@ -69,6 +77,13 @@ def _book(folder: Path, chapters: list[str] | None, with_solutions: bool) -> int
     return 0
 
 
+def _nothing_to_update(folder: Path) -> str:
+    near = [folder / "my-workbook", *folder.parents]
+    found = [path for path in near if is_workbook(path) and not (path / "pyproject.toml").exists()]
+    command = f'simlib lab "{found[0] if found else "FOLDER"}" --update'
+    return f"There is no workbook in {folder}, so nothing was updated. Name yours:\n    {command}"
+
+
 def _deliver(path: Path, update: bool, without_solutions: bool) -> None:
     """Copy or update the workbook, and say what was done."""
     folder = Folder(path, without_solutions)
@@ -94,7 +109,9 @@ def lab_command(folder: Path, port: int | None = None, open_browser: bool = True
     """The command that serves `folder` on loopback. Jupyter makes up the token itself."""
     # -P keeps a student's own random.py or the like from hiding a module that Jupyter needs.
     command = [sys.executable, "-P", "-m", "jupyterlab", "--ip=127.0.0.1"]
-    command += [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{FIRST_CHAPTER}"]
+    first = next((name for name in handout.originals() if name.endswith(".ipynb")), FIRST_CHAPTER)
+    command += [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{first}"]
+    command.append("--ServerApp.contents_manager_class=simlib.cli.contents.Contents")
     if port is not None:
         command.append(f"--port={port}")
     if not open_browser:
@@ -106,9 +123,17 @@ def lab_command(folder: Path, port: int | None = None, open_browser: bool = True
 
 def _serve(command: list[str], folder: Path) -> int:
     server = subprocess.Popen(command, cwd=folder)
+    # A first simulation compiles the simulator and stores it, while the student reads. If that
+    # fails or is cut off, the first one in a notebook does it, and shows any error.
+    first_run = [sys.executable, "-P", "-c", FIRST_RUN]
+    compiler = subprocess.Popen(first_run, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches Jupyter, which asks what to do
     signal.signal(signal.SIGTERM, lambda *_: server.terminate())
-    return server.wait()
+    try:
+        return server.wait()
+    finally:
+        compiler.kill()
+        compiler.wait()
 
 
 def _parser() -> argparse.ArgumentParser:

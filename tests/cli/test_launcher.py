@@ -1,6 +1,8 @@
 """`simlib lab` adds files and never overwrites one. test_browser.py tries the server."""
 
+import io
 import os
+import subprocess
 import sys
 
 import nbformat
@@ -16,9 +18,9 @@ def copy(folder, *flags):
     return launcher.main(["lab", str(folder), "--copy-only", *flags])
 
 
-def test_every_chapter_and_data_file_is_copied(tmp_path):
+def test_every_chapter_data_file_and_page_is_copied(tmp_path):
     assert copy(tmp_path / "mon cours d'été") == 0
-    for original in [*CHAPTERS, *(HOME / "data").glob("*.*")]:
+    for original in [*CHAPTERS, *(HOME / "data").glob("*.*"), *HOME.glob("docs/**/*.*")]:
         delivered = tmp_path / "mon cours d'été" / original.relative_to(HOME)
         assert delivered.read_bytes() == original.read_bytes()
 
@@ -57,6 +59,18 @@ def test_a_folder_that_cannot_be_made_is_reported(tmp_path, capsys):
     assert copy(tmp_path / "taken") == 1
     assert "Cannot copy the workbook to" in capsys.readouterr().err
     assert (tmp_path / "taken").read_text() == "a file"
+
+
+def test_a_name_that_the_pipe_cannot_spell_is_escaped(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(pipe := io.BytesIO(), encoding="cp1252"))
+    assert copy(tmp_path / "Łukasz") == 0
+    assert rb"\u0141ukasz: added" in pipe.getvalue()
+
+
+@pytest.mark.slow
+def test_the_run_that_compiles_the_simulator_works():
+    script = f"{launcher.FIRST_RUN}; import sys; assert 'numba' in sys.modules"
+    subprocess.run([sys.executable, "-P", "-c", script], check=True)
 
 
 def test_without_jupyterlab_it_says_what_to_install(tmp_path, monkeypatch, capsys):

@@ -1,10 +1,9 @@
-"""`simlib lab --update`, on a folder of release 1.0.0 and on small made-up releases."""
+"""`simlib lab --update`, on a folder of each release and on small made-up releases."""
 
 import contextlib
 import itertools
 import json
 import os
-import shutil
 import tempfile
 from pathlib import Path
 
@@ -14,12 +13,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from nbformat import v4
 from nbformat.sign import NotebookNotary
+from released.workbooks import RELEASES, unpack
 
 from simlib.cli import handout, launcher, versions
 from simlib.cli.folder import RECORD
 
-ROOT = Path(__file__).parents[2]
-FIRST_RELEASE = sorted((ROOT / "tests/released/notebooks").glob("*.ipynb"))
 ONE, TWO, TIMES = "notebooks/01_one.ipynb", "notebooks/02_two.ipynb", "data/times.csv"
 
 
@@ -70,34 +68,50 @@ def release(monkeypatch):
 
 
 @pytest.mark.parametrize("is_handout", [False, True])
-def test_a_folder_of_the_first_release(tmp_path, monkeypatch, is_handout):
-    shutil.copytree(ROOT / "tests/released/notebooks", tmp_path / "notebooks")
-    paths = sorted(tmp_path.glob("notebooks/*.ipynb"))
+@pytest.mark.parametrize("version", RELEASES)
+def test_a_folder_of_each_release(tmp_path, version, is_handout):
+    paths = sorted(unpack(version, tmp_path).glob("notebooks/*.ipynb"))
     for path in paths if is_handout else []:
         path.write_bytes(handout.without_solutions(path.read_bytes()))
+    if is_handout and (tmp_path / RECORD).exists():  # a handout's record lists the handout's forms
+        record = json.loads((tmp_path / RECORD).read_bytes())
+        record["delivered"] |= {f"notebooks/{p.name}": [versions.fingerprint_of(p)] for p in paths}
+        (tmp_path / RECORD).write_text(json.dumps(record | {"handout": True}))
     change(paths[5], run_all)
     change(paths[6], answer)
-    edited = paths[6].read_bytes()
-    # A sentence more in each chapter, so that all are newer, whichever have really changed.
-    latest, expected = handout.originals(), handout.originals()
-    for name in [name for name in latest if name.endswith(".ipynb")]:
-        notebook = json.loads(latest[name])
-        notebook["cells"].append(v4.new_markdown_cell("A correction."))
-        latest[name] = json.dumps(notebook).encode()
-        expected[name] = handout.without_solutions(latest[name]) if is_handout else latest[name]
-    monkeypatch.setattr(handout, "originals", lambda: latest)
+    edited, latest = paths[6].read_bytes(), handout.originals()
     lab(tmp_path, "--update")
-    expected["notebooks/06_steady_state.new.ipynb"] = expected["notebooks/06_steady_state.ipynb"]
-    expected["notebooks/06_steady_state.ipynb"] = edited
-    assert contents(tmp_path) == expected
+
+    found = contents(tmp_path)
+    assert found["notebooks/06_steady_state.ipynb"] == edited
+    found["notebooks/06_steady_state.ipynb"] = found.pop("notebooks/06_steady_state.new.ipynb")
+    assert found.keys() == latest.keys() and "docs/reference/README.md" in found
+    for name, content in latest.items():
+        if is_handout and name.endswith(".ipynb"):
+            content = handout.without_solutions(content)
+        assert versions.fingerprint(name, found[name]) == versions.fingerprint(name, content), name
 
 
-def test_the_first_releases_fingerprints_are_those_of_its_chapters():
-    assert len(FIRST_RELEASE) == 18
-    for path in FIRST_RELEASE:
+def test_the_first_releases_fingerprints_are_those_of_its_chapters(tmp_path):
+    paths = list(unpack("1.0.0", tmp_path).glob("notebooks/*.ipynb"))
+    assert len(paths) == 18
+    for path in paths:
         forms = [path.read_bytes(), handout.without_solutions(path.read_bytes())]
         found = {versions.fingerprint(path.name, form) for form in forms}
         assert found == set(versions.first_release()[f"notebooks/{path.name}"])
+
+
+@pytest.mark.parametrize("here", ["elsewhere", "mine", "mine/notebooks"])
+def test_an_update_in_the_wrong_folder_makes_nothing(tmp_path, release, monkeypatch, capsys, here):
+    release(1)
+    lab(tmp_path / "mine")
+    (tmp_path / "elsewhere").mkdir()
+    before = set(tmp_path.rglob("*"))
+    monkeypatch.chdir(tmp_path / here)
+    assert launcher.main(["lab", "--update", "--copy-only"]) == 1
+    said = capsys.readouterr().err
+    assert "There is no workbook in" in said and set(tmp_path.rglob("*")) == before
+    assert f'lab "{"FOLDER" if here == "elsewhere" else tmp_path / "mine"}" --update' in said
 
 
 def test_it_says_what_it_did_and_is_safe_to_repeat(tmp_path, release, capsys):
