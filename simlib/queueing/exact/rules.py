@@ -261,8 +261,7 @@ class Instant(Move):
             tickets, jobs = zip(*sorted(zip(server.blocked, server.jobs)))  # one order for all
             self.put(place, number, blocked=tickets, jobs=jobs)
             self.refuse_deadlock(place)
-        else:
-            self.stir(place)
+        self.stir(place)
 
     def hand_over(self, place: Place, number: int, index: int, onward: int | None) -> None:
         rest = list(self[place.servers][number].jobs)

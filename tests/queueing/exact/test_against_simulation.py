@@ -23,3 +23,10 @@ def test_the_comparison_notices_a_slightly_different_factory():
     assert disagreements(theory, seed=1) == {}
     theory.network = line.with_station("M2", service=sl.Erlang(2, 1.04))
     assert ("network", "", "throughput") in disagreements(theory, seed=1)
+
+
+def test_rework_from_a_batch_that_is_partly_blocked_may_start_at_once():
+    time = sl.Exponential(mean=1.6)
+    stations = {"a": sl.Station(time, 2, buffer=0, batch=2), "b": sl.Station(time, buffer=0)}
+    shop = sl.Network(stations, {"a": {"b": 0.6, "a": 0.4}}, {"a": time})
+    assert disagreements(sl.solve(shop, "exact"), seed=1) == {}
