@@ -27,6 +27,7 @@ from simlib.engine.monitors import Tally, TimeWeighted
 from simlib.engine.process import Interrupt
 from simlib.engine.resource import Resource
 from simlib.engine.simulation import Simulation
+from simlib.engine.stock import Stock
 from simlib.errors import DeadlockError, ModelError
 from simlib.network.arrivals import Arrivals
 from simlib.network.description import Network, flow_line
@@ -96,6 +97,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "Station",
+    "Stock",
     "StreamOverlapWarning",
     "Tally",
     "TimeWeighted",

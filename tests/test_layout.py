@@ -21,7 +21,7 @@ MAY_USE = {
     "verbs": "simulator queueing supply",
     "compiling": "",
     "randomness": "",
-    "engine": "",
+    "engine": "randomness",
     "stats": "randomness",
     "reading": "randomness",
     "network": "randomness",

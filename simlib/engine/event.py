@@ -17,7 +17,7 @@ class Event:
 
     __slots__ = ("time", "action", "arguments", "cancelled", "_number", "_drift")
 
-    # The simulation fills these in. An __init__ would cost a tenth of the engine's time.
+    # The event list fills these in. An __init__ would cost a tenth of the engine's time.
     time: float
     action: Callable[..., Any]
     arguments: tuple[Any, ...]

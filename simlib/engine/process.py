@@ -7,15 +7,12 @@ from types import GeneratorType
 from typing import TYPE_CHECKING, Any
 
 from simlib.engine.event import Event
-from simlib.engine.resource import Request, Resource
 from simlib.engine.simpy_habits import explains_simpy
-from simlib.errors import ModelError, shown
+from simlib.errors import ModelError, finite, non_negative, shown
+from simlib.times import same_time
 
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
-
-
-_ENDED = object()  # what `next` gives for a generator that has ended; quicker than an exception
 
 
 class Interrupt(Exception):
@@ -26,12 +23,40 @@ class Interrupt(Exception):
         self.cause = cause
 
 
+class Wish:
+    """What a process yields to wait for a server or a stock.
+
+    Each kind has `_await(process)`, `_answer()` for when the process resumes, and `cancel()`.
+    """
+
+    __slots__ = ("_sim", "_process", "_slip", "arrived")
+    _sim: "Simulation"
+    _process: Any  # None until it is yielded
+    _slip: str | None  # what to write, if it must not be dropped before that
+    arrived: float
+
+    def __iter__(self) -> Generator[Any, Any, Any]:
+        return (yield self)
+
+    def __del__(self) -> None:
+        if self._slip:
+            self._sim._slip = self._sim._slip or self._forgotten()
+            self._sim.stop()
+
+    def _forgotten(self) -> ModelError:
+        return ModelError(
+            f"at time {self.arrived:g} the model asks for {self}, but never waits for it; "
+            f"write {self._slip}"
+        )
+
+
 @explains_simpy
 class Process:
     """A generator that the simulation resumes whenever its wait is over.
 
     `yield 2.5` waits that long, and `yield math.inf` until an interruption.
-    `yield machine.request()` waits for a server, and `yield process` for another process to end.
+    `yield machine.request()` waits for a server, and `yield stock.get()` for a unit.
+    `yield process` waits for another process to end, and gives what that returned.
 
     Attributes
     ----------
@@ -53,7 +78,7 @@ class Process:
     power cut at 15.0
     """
 
-    def __init__(self, sim: "Simulation", generator: Generator[Any, Any, Any]) -> None:
+    def __init__(self, sim: "Simulation", generator: Any, job: Any = None) -> None:
         if not isinstance(generator, GeneratorType):
             raise ModelError(
                 "a process is made by calling a function that contains yield, as in "
@@ -66,19 +91,21 @@ class Process:
             )
         self.name = generator.__name__
         self.alive = True
-        self._sim = sim
-        self._generator = generator
+        self._sim, self._generator, self._job = sim, generator, job
         self._interrupts: list[Interrupt] = []  # sent, but not yet raised
         self._followers: list[Process] = []  # the processes that wait for this one to end
-        self._awaited: Event | Request | Process | None = None  # None while it starts or runs
-        self._claims: dict[Resource, tuple[int, int]] = {}  # kept by each resource that it asks for
+        self._awaited: Any = None  # an event, a wish or a process; None while it starts or runs
+        self._claims: dict[Any, list[Any]] = {}  # see holders.py
+        self._result: Any = None
+        self._gave_up_at = math.nan
         sim._processes[generator] = self
-        sim._add(0.0, resume, (self,))
+        sim._events.add(sim.now, 0.0, resume, (self,))
 
     def interrupt(self, cause: Any = None) -> None:
         """End the process's wait, and raise `Interrupt` in it at the present time.
 
-        A process that was waiting for a resource loses its place. One that holds a server keeps it.
+        A process that was waiting for a resource loses its place. One that holds a server keeps it,
+        unless that was for a `use`.
         """
         if not self.alive:
             raise ModelError(f"{self} has ended and cannot be interrupted; test its .alive first")
@@ -87,34 +114,40 @@ class Process:
             self._stop_waiting()
 
     def _stop_waiting(self) -> None:
-        if isinstance(self._awaited, Process):
-            self._awaited._followers.remove(self)
-        elif self._awaited is not None:
+        if not isinstance(self._awaited, Process):
             self._awaited.cancel()
-        self._wake()
+        elif self._awaited.alive:
+            self._awaited._followers.remove(self)
+        else:
+            self._alarm.cancel()
+        self._awaited = self._wake()
 
-    def _wake(self) -> None:
-        self._awaited = self._sim._add(0.0, resume, (self,))
+    def _wake(self, delay: float = 0.0) -> Event:
+        return self._sim._events.add(self._sim.now, delay, resume, (self,))
 
     def _wait_for(self, wish: Any) -> None:
-        if type(wish) is Request:
-            self._awaited = wish
-            wish._join_queue(self._sim, resume, self)
-        elif wish is _ENDED:
-            return self._end()
-        elif isinstance(wish, Process):
-            if wish is self:
+        if isinstance(wish, Wish):
+            if wish._sim is not self._sim:
+                raise ModelError(f"{self} asks for {wish} of another Simulation; make a new one")
+            if wish._process is not None:
+                raise ModelError(f"{self} yields a used request; ask for {wish} again")
+            wish._process, wish._slip, self._awaited = self, None, wish
+            wish._await(self)  # type: ignore[attr-defined]
+        elif isinstance(other := getattr(wish, "_story", wish), Process):
+            if other is self:
                 raise ModelError(f"{self} cannot wait for its own end")
-            if wish.alive:
-                self._awaited = wish
-                wish._followers.append(self)
+            self._awaited = other
+            if other.alive:
+                other._followers.append(self)
             else:
-                self._wake()
+                self._alarm: Event = self._wake()
         elif isinstance(wish, float) and wish == math.inf:
             self._awaited = Event()  # on no list, so it never fires
         elif isinstance(wish, numbers.Real):
-            delay = self._sim._checked_delay(f"what {self} yields at time {self._sim.now:g}", wish)
-            self._awaited = self._sim._add(delay, resume, (self,))
+            now = self._sim.now
+            self._awaited = self._wake(
+                checked_delay(f"what {self} yields at time {now:g}", wish, now)
+            )
         else:
             raise ModelError(
                 f"{self} yields {shown(wish)} at time {self._sim.now:g}, which is not a time, a "
@@ -123,56 +156,72 @@ class Process:
         if self._interrupts:
             self._stop_waiting()
 
-    def _end(self) -> None:
-        self.alive = False
+    def _answer(self) -> Any:
+        return self._result
+
+    def _end(self, result: Any = None) -> None:
+        self.alive, self._result = False, result
         del self._sim._processes[self._generator]
         for follower in self._followers:
-            follower._wake()
+            follower._alarm = follower._wake()
+        job, self._job = self._job, None  # so that neither keeps the other in memory
+        if job is not None and job._story is self and self._sim._ledger:
+            self._sim._ledger.job_left(job, result)
 
     def __repr__(self) -> str:
-        return f"process {self.name}"
+        return f"process {self.name}" + (f" of {self._job}" if self._job else "")
 
 
 def resume(process: Process) -> None:
     """Run a process up to its next `yield`. Every event of a process is a call of this."""
-    awaited, process._awaited = process._awaited, None
-    interrupt = process._interrupts.pop(0) if process._interrupts and awaited else None
-    if type(awaited) is Request:
-        awaited._begin_service()
-    sim = process._sim
-    sim._active = process
+    sim, awaited, process._awaited = process._sim, process._awaited, None
+    sim._active, sim._active_job = process, process._job
     try:
-        if interrupt is None:
-            wish = next(process._generator, _ENDED)
+        if awaited is None:
+            wish = next(process._generator)
+        elif process._interrupts:
+            wish = process._generator.throw(process._interrupts.pop(0))
         else:
-            wish = process._generator.throw(interrupt)
-        if type(wish) is float and 0.0 <= wish < math.inf and not process._interrupts:
-            process._awaited = sim._add(wish, resume, (process,))  # the usual case, kept quick
+            wish = process._generator.send(None if type(awaited) is Event else awaited._answer())
+        is_number = type(wish) is float or type(wish) is int
+        if is_number and 0.0 <= wish < 1e300 and not process._interrupts:
+            process._awaited = sim._events.add(sim.now, wish, resume, (process,))  # kept quick
         else:
             process._wait_for(wish)
-    except StopIteration:
-        process._end()
+    except StopIteration as end:
+        process._end(end.value)
     except Interrupt as uncaught:
-        process._end()
+        who = str(process)
+        process._end(uncaught)
         raise ModelError(
-            f"{process} was interrupted at time {sim.now:g} and did not catch it; "
+            f"{who} was interrupted at time {sim.now:g} and did not catch it; "
             "put its yield inside try: ... except sl.Interrupt: ..."
         ) from uncaught
-    except BaseException:
-        process._end()
+    except BaseException as error:
+        process._end(error)
         raise
     finally:
-        sim._active = None
+        sim._active = sim._active_job = None
+
+
+def checked_delay(name: str, delay: Any, now: float) -> float:
+    """Return a delay as a float that is not negative."""
+    if finite(name, delay) < 0 and same_time(now + float(delay), now):
+        return 0.0  # as in 0.3 - now, where now is 0.1 + 0.1 + 0.1
+    return non_negative(name, delay)
 
 
 def _cure(wish: Any) -> str:
     """What someone who yields `wish` most likely meant."""
+    owner = getattr(wish, "__self__", wish)
     if isinstance(wish, GeneratorType):
         return f"write yield from {wish.__name__}(...), or yield sim.process({wish.__name__}(...))"
-    if isinstance(wish, Resource) or isinstance(getattr(wish, "__self__", None), Resource):
-        return "write yield machine.request()"
+    if hasattr(owner, "request"):
+        return "write yield machine.request(), or yield from machine.use(time)"
+    if hasattr(owner, "backlog"):
+        return "write yield stock.get()"
     if hasattr(wish, "sample"):
-        return "draw a time from it, as in yield service.sample(rng)"
+        return "draw a time from it, as in yield ride.sample(rng), with rng = sim.stream('ride')"
     if isinstance(wish, list | tuple):
         return "to wait for several, yield each in turn"
-    return "to wait for 5, write yield 5; release() and schedule() need no yield"
+    return "to wait for 5, write yield 5; release(), put() and schedule() need no yield"

@@ -1,29 +1,34 @@
 """Resources: servers that processes queue for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Any
 
-from simlib.engine.event import Event
+from simlib.engine import holders, rules
 from simlib.engine.monitors import Tally, TimeWeighted, discarding
+from simlib.engine.request import Request, use
 from simlib.engine.simpy_habits import explains_simpy
-from simlib.errors import ModelError, finite, whole_or_infinite
+from simlib.errors import ModelError, shown, whole_or_infinite
 
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
-
-
-ASKED = (0, -1)  # the claim of a process that has asked for a server, and has not got one
 
 
 @explains_simpy
 class Resource:
     """Identical servers behind one queue, such as the machines of a cell or a repair crew.
 
+    Parameters
+    ----------
+    sim : Simulation
+    servers : int or Shifts
+    name : str, optional
+        Gives it random streams of its own, and a row in the tables of a `Run`.
+    rule : function, optional
+        `rule(job)` ranks the waiting jobs of one priority, lowest first, when a server is free.
+
     Attributes
     ----------
-    servers : int
-        It may be set during a run, even to 0. A server that is taken away finishes its job first.
     number_in_queue, busy_servers : TimeWeighted
     time_in_queue : Tally
         Each wait is recorded as it ends in service.
@@ -34,163 +39,161 @@ class Resource:
     >>> sim = sl.Simulation()
     >>> lathe = sl.Resource(sim, servers=1)
     >>> def part():
-    ...     yield lathe.request()
-    ...     yield 3
-    ...     lathe.release()
+    ...     yield from lathe.use(3)
     >>> parts = [sim.process(part()) for _ in range(2)]
     >>> sim.run(until=10)
     >>> lathe.utilization, lathe.time_in_queue.mean
     (0.6, 1.5)
     """
 
-    def __init__(self, sim: "Simulation", servers: float = 1, **others: Any) -> None:
+    def __init__(
+        self,
+        sim: "Simulation",
+        servers: Any = 1,
+        *,
+        name: str | None = None,
+        rule: Callable[[Any], Any] | None = None,
+        **others: Any,
+    ) -> None:
         if others:
             raise ModelError(f"Resource has no {min(others)}=; write sl.Resource(sim, servers=2)")
-        self._servers = whole_or_infinite("servers", servers, least=1)
         self.number_in_queue = TimeWeighted(sim)
         self.busy_servers = TimeWeighted(sim)
         self.time_in_queue = Tally()
-        self._on_duty = TimeWeighted(sim)  # the servers, and those that are finishing a last job
-        self._on_duty._change_to(self._servers)
-        self._resized = False
-        self._sim = sim
-        self._queue: list[tuple[float, int, Request]] = []  # a heap, like the event list
-        self._requests = 0
-        # A release on another's behalf does not say whose. Each one starts a new round, and only
-        # the servers that were granted in the present round are sure to be still held.
-        self._round = self._surely_held = 0
-        self._last_stand_in: tuple[Any, float] = (None, 0.0)
+        self._sim, self._rule = sim, rules.checked(rule)
+        self._holders: dict[Request, None] = {}  # a dict keeps its order, and is quick to leave
+        self._waiting: dict[Request, None] = {}
+        self._line: list[tuple[Any, ...]] = []  # those who wait, as a heap like the event list
+        self._stand_in: Any = None  # see holders.py
+        self._duty = rules.Duty(self, servers)
+        self.name = self._name = register(sim, "resource", name, self)
 
-    @property
-    def servers(self) -> float:
-        """The number of servers."""
-        return self._servers
+    def request(
+        self, priority: float = 0.0, preempt: bool = False, patience: Any = None
+    ) -> Request:
+        """Yield this to wait for a server. Keep that until `release()`, or the end of a `with`.
 
-    @servers.setter
-    def servers(self, number: float) -> None:
-        self._servers, self._resized = whole_or_infinite("servers", number), True
-        self._serve_queue(self.busy_servers.value)
+        Parameters
+        ----------
+        priority : float
+            The lowest goes first, and equals go in turn.
+        preempt : bool
+            Take the server from a `use` of a higher priority number, if none is free.
+        patience : float or distribution, optional
+            Give up after waiting so long. The `yield` then gives False.
+        """
+        return Request(self, priority, preempt, patience)
 
-    def request(self, *, priority: float = 0.0) -> "Request":
-        """Yield this to wait for a server. The lowest `priority` goes first; equals go in turn."""
-        asker = self._sim._active
-        if asker is not None and (self not in asker._claims or not asker._claims[self][0]):
-            asker._claims[self] = ASKED
-        return Request(self, finite("priority", priority) if priority != 0.0 else 0.0, asker)
+    def use(
+        self, time: Any, priority: float = 0.0, preempt: bool = False, patience: Any = None
+    ) -> Generator[Any, Any, bool]:
+        """Queue as for a `request`, work for a `time`, and leave: `yield from lathe.use(3)`.
 
-    def release(self, _request: None = None) -> None:
+        The time is a number or a distribution. Work that is displaced resumes by itself.
+        """
+        sim = self._sim
+        if type(time) is not float or not 0.0 <= time < 1e300:  # the full check is slow
+            time = sim._streams.time(time, "service", self._name, sim._active_job)
+        return use(Request(self, priority, preempt, patience, time))
+
+    def release(self, _request: Request | None = None) -> None:
         """Give a server back, and pass it to the next in the queue, if there is one.
 
         An event, or a process that is not waiting its own turn, may do so on the holder's behalf.
         """
-        if _request is not None:
-            raise ModelError("release takes no argument; write machine.release()")
-        if discarding():
-            return
-        process, now = self._sim._active, self._sim.now
-        claim = process._claims.get(self) if process is not None else None
-        if claim is ASKED or not self.busy_servers._value:
-            whose = f" that {process} holds" if claim is ASKED else ""
-            raise ModelError(
-                f"release() at time {now:g} finds no busy server{whose}; each release "
-                "needs a `yield resource.request()` that has ended in service, so put that line, "
-                "with the yield, before any try: ... finally: resource.release()"
-            )
-        if process is not None and claim is not None and claim[0]:
-            servers_held, round_granted = claim
-            self._give_back(round_granted, process)
-            process._claims[self] = (servers_held - 1, round_granted)
+        if not discarding():
+            holders.to_release(self, _request)._end()
+
+    # The whole life of a request: it joins, perhaps waits, starts, and leaves.
+
+    def _join(self, request: Request) -> None:
+        if self._rule is None and len(self._holders) < self._duty.places:
+            self._start(request)
+            self._count_busy()
         else:
-            self._round, self._surely_held = self._round + 1, 0
-            self._last_stand_in = (process or "an event", now)
-            self._serve_queue(self.busy_servers._value - 1)
+            self._wait(request)
 
-    def _give_back(self, round_granted: int, holder: Any) -> None:
-        if round_granted == self._round:
-            self._surely_held -= 1
-        elif self._surely_held == self.busy_servers._value:
-            who, when = self._last_stand_in
-            raise ModelError(
-                f"{holder} releases at time {self._sim.now:g}, but its server has been given back "
-                f"already: {who} held none, and released at time {when:g}; give each request "
-                "exactly one release"
+    def _wait(self, request: Request) -> None:
+        self._waiting[request] = None
+        self.number_in_queue._change_to(len(self._waiting))
+        if self._rule is None:
+            heappush(
+                self._line, (request.priority, request.job is not None, request.number, request)
             )
-        self._serve_queue(self.busy_servers._value - 1)
+        else:
+            rules.choose_soon(self)
 
-    def _serve_queue(self, busy: float) -> None:
-        """Hand out the free servers, given that `busy` of them are taken."""
-        while self._queue and busy < self._servers:
-            request = heappop(self._queue)[2]
-            if not request.cancelled:
-                self.number_in_queue._change_to(self.number_in_queue._value - 1)
-                request._grant()
-                busy += 1
-        if busy != self.busy_servers._value:
-            self.busy_servers._change_to(busy)
-        if self._resized:
-            self._on_duty._change_to(max(self._servers, busy))
+    def _start(self, request: Request) -> None:
+        self._holders[request] = None
+        request._begin()
+
+    def _leave_queue(self, request: Request) -> None:
+        del self._waiting[request]  # it stays in the heap, and is skipped when its turn comes
+        self.number_in_queue._change_to(len(self._waiting))
+
+    def _serve_queue(self) -> None:
+        if self._rule is not None:
+            rules.choose_soon(self)
+        while self._line and len(self._holders) < self._duty.places:
+            request = heappop(self._line)[-1]
+            if request in self._waiting:
+                self._leave_queue(request)
+                self._start(request)
+        self._count_busy()
+
+    def _count_busy(self) -> None:
+        if len(self._holders) != self.busy_servers._value:
+            self.busy_servers._change_to(len(self._holders))
+        if self._duty.changes:
+            self._duty.count()
+
+    @property
+    def queue(self) -> list[Any]:
+        """The waiting jobs, in the order in which they joined."""
+        if "queue" in vars(self):  # a model's own list of that name
+            return vars(self)["queue"]
+        return [each.job for each in sorted(self._waiting, key=lambda r: r.number) if each.job]
+
+    @queue.setter
+    def queue(self, own: Any) -> None:
+        vars(self)["queue"] = own
+
+    @property
+    def servers(self) -> float:
+        """How many there are. Set it at any time: one that is taken away finishes its job first."""
+        return self._duty.servers
+
+    @servers.setter
+    def servers(self, number: float) -> None:
+        self._duty.change_to(whole_or_infinite("servers", number))
 
     @property
     def utilization(self) -> float:
         """The servers' busy time, as a share of their time on duty."""
-        busy, on_duty = self.busy_servers.mean, self._servers
-        if self._resized and not (on_duty := self._on_duty.mean):
+        busy, on_duty = self.busy_servers.mean, self._duty.mean
+        if not on_duty:
             raise ModelError("no server has been on duty, so there is no utilization")
         return busy / on_duty
 
     def reset(self) -> None:
         """Forget the statistics so far, as at the end of a warm-up. Nobody loses their place."""
-        for monitor in (self.number_in_queue, self.busy_servers, self.time_in_queue, self._on_duty):
+        for monitor in (self.number_in_queue, self.busy_servers, self.time_in_queue, self._duty):
             monitor.reset()
 
     def __repr__(self) -> str:
-        busy, waiting = self.busy_servers.value, self.number_in_queue.value
-        return f"<Resource: {busy:g} of {self.servers} busy, {waiting:g} waiting>"
+        name, busy = f" {self._name!r}" if self._name else "", len(self._holders)
+        return f"<Resource{name}: {busy} of {self.servers} busy, {len(self._waiting)} waiting>"
 
 
-@explains_simpy
-class Request:
-    """One process's claim on a server. It joins the queue when the process yields it."""
-
-    def __init__(self, resource: Resource, priority: float, asker: Any) -> None:
-        self.resource = resource
-        self.priority = priority
-        self.cancelled = False
-        self._asker = asker
-        self._process: Any = None
-        self._granted: Event | None = None
-
-    def cancel(self) -> None:
-        """Leave the queue, or hand back a server that the process has not yet heard of."""
-        self.cancelled = True
-        if self._granted is None:
-            self.resource.number_in_queue.add(-1)
-        else:
-            self._granted.cancel()
-            self.resource._give_back(self._round, self._process)
-
-    def _join_queue(self, sim: "Simulation", resume: Callable[[Any], None], process: Any) -> None:
-        resource = self.resource
-        if sim is not resource._sim:
-            raise ModelError(f"{process} asks for a resource of another Simulation; make a new one")
-        if self._process is not None:
-            raise ModelError(f"{process} yields a used request; call request() again")
-        self._since, self._resume, self._process = sim.now, resume, process
-        if resource.busy_servers._value < resource._servers:
-            resource.busy_servers._change_to(resource.busy_servers._value + 1)
-            self._grant()
-        else:
-            resource.number_in_queue._change_to(resource.number_in_queue._value + 1)
-            resource._requests += 1
-            heappush(resource._queue, (self.priority, resource._requests, self))
-
-    def _grant(self) -> None:
-        resource = self.resource
-        resource._surely_held += 1
-        self._round = resource._round
-        self._granted = resource._sim._add(0.0, self._resume, (self._process,))
-
-    def _begin_service(self) -> None:
-        resource, claims = self.resource, (self._asker or self._process)._claims
-        claims[resource] = (claims.get(resource, ASKED)[0] + 1, self._round)
-        resource.time_in_queue._add(resource._sim.now - self._since)
+def register(sim: "Simulation", kind: str, name: Any, thing: Any) -> str | None:
+    """Enter a resource or a stock under its name, if it has one."""
+    if name is not None:
+        if not isinstance(name, str) or not name:
+            raise ModelError(
+                f"the name of a {kind} must be text, such as 'mill', not {shown(name)}"
+            )
+        if sim._named.setdefault((kind, name), thing) is not thing:
+            raise ModelError(
+                f"two {kind}s are named {name!r}; give each its own name, as in f'{name} {{i}}'"
+            )
+    return name

@@ -8,11 +8,10 @@ from simlib.errors import ModelError
 Class = TypeVar("Class", bound=type)
 
 _FIRST = (
-    "a process waits for one thing at a time; to give up after 5, set alarm = sim.schedule(5, "
-    "process.interrupt), catch sl.Interrupt at the yield, and call alarm.cancel() if all goes well"
+    "a process waits for one thing at a time; to give up after 5, write request(patience=5); "
+    "to end any other wait, sim.schedule(5, process.interrupt) and catch sl.Interrupt at the yield"
 )
 _ALL = "a process waits for one thing at a time; to wait for several, yield each in turn"
-_WITH = "write yield machine.request(), then the work, then machine.release()"
 _OPERATORS = {"__or__": _FIRST, "__ror__": _FIRST, "__and__": _ALL, "__rand__": _ALL}
 OUR_SPELLING = {
     "Simulation": {
@@ -27,9 +26,8 @@ OUR_SPELLING = {
         "capacity": "write .servers",
         "count": "write .busy_servers.value",
         "users": "for their number, write .busy_servers.value",
-        "queue": "for its length, write .number_in_queue.value",
     },
-    "Request": {"__enter__": _WITH, "__exit__": _WITH, **_OPERATORS},
+    "Request": _OPERATORS,
     "Process": {"is_alive": "write .alive", **_OPERATORS},
 }
 

@@ -1,27 +1,26 @@
-"""The clock and the event list."""
+"""The clock, which jumps from one event to the next."""
 
+import itertools
 import math
-from collections import deque
 from collections.abc import Callable, Generator
-from heapq import heapify, heappop, heappush
-from operator import attrgetter
 from types import GeneratorType
 from typing import Any
 
+from simlib.engine.arrivals import start_arrivals
+from simlib.engine.deadlock import refuse_deadlock
+from simlib.engine.draws import Streams
 from simlib.engine.event import Event
-from simlib.engine.process import Process
+from simlib.engine.event_list import EventList
+from simlib.engine.job import Job, Story
+from simlib.engine.process import Process, checked_delay
 from simlib.engine.simpy_habits import explains_simpy
 from simlib.engine.stop_button import deferred_keyboard_interrupt
-from simlib.errors import ModelError, finite, non_negative, real, shown, whole_or_infinite
-from simlib.times import SAME_TIME, same_time
+from simlib.errors import ModelError, real, shown, whole_or_infinite
+from simlib.times import same_time
 
 # No program can tell whether a model will ever stop, so these two limits stand for "never".
 EVENTS_IN_ONE_INSTANT = 500_000
 EVENTS_WITHOUT_END_TIME = 5_000_000
-
-# Equal steps round the same way each time, and some 50,000 of them would outgrow SAME_TIME. So the
-# clock keeps count of what rounding drops, and puts it back once it is this share of the time.
-MOST_DRIFT = SAME_TIME / 4
 
 
 @explains_simpy
@@ -34,6 +33,8 @@ class Simulation:
     ----------
     trace : function, optional
         Is handed each event just before it fires. `trace=print` shows them all.
+    seed : int, optional
+        Gives the same random streams as in `simulate` with this seed.
 
     Attributes
     ----------
@@ -52,74 +53,58 @@ class Simulation:
     100.0
     """
 
-    def __init__(self, *, trace: Callable[[Event], Any] | None = None) -> None:
+    def __init__(
+        self, *, trace: Callable[[Event], Any] | None = None, seed: int | None = None
+    ) -> None:
         if trace is not None and not callable(trace):
             raise ModelError(f"trace must be a function, as in trace=print, not {shown(trace)}")
         self.now = 0.0
+        self._events = EventList(EVENTS_IN_ONE_INSTANT)
+        self._streams = Streams(seed)
         self._trace = trace
-        self._due: deque[Event] = deque()  # the events of the present instant, in order
-        self._future: list[tuple[float, int, Event]] = []  # a heap: the earliest is at the front
-        self._scheduled = 0  # numbers the events, so that ties fire first in, first out
-        self._drift = 0.0  # what rounding has dropped from `now`
+        self._running = self._stopped = False
+        self._slip: ModelError | None = None  # a mistake that could not be raised where it arose
         self._processes: dict[Any, Process] = {}  # the living, safe from garbage collection
         self._active: Process | None = None  # the one that is taking a step
-        self._running = False
-        self._stopped = False
+        self._active_job: Job | None = None  # and whose it is
+        self._job_count, self._visit_numbers = 0, itertools.count()
+        self._named: dict[tuple[str, str], Any] = {}  # resources and stocks, by kind and name
+        self._ledger: Any = None  # `simulate` measures the run with one
 
     def schedule(self, delay: float, action: Callable[..., Any], *arguments: Any) -> Event:
         """Call `action(*arguments)` after `delay`. Return the event, which can be cancelled."""
         if type(delay) is not float or not 0.0 <= delay < math.inf:  # the full check is slow
-            delay = self._checked_delay(f"a delay (at time {self.now:g})", delay)
+            delay = checked_delay(f"a delay (at time {self.now:g})", delay, self.now)
         if not callable(action):
             raise ModelError(
                 f"schedule needs a function to call later, not {shown(action)}; write "
                 "sim.schedule(2, arrive, part), not sim.schedule(2, arrive(part))"
             )
-        return self._add(delay, action, arguments)
+        return self._events.add(self.now, delay, action, arguments)
 
-    def _add(self, delay: float, action: Callable[..., Any], arguments: tuple[Any, ...]) -> Event:
-        now, event = self.now, Event()
-        event.action, event.arguments, event.cancelled = action, arguments, False
-        event._number = self._scheduled = self._scheduled + 1
-        if delay <= SAME_TIME * now:
-            event.time = now
-            self._due.append(event)
-            return event
-        time = now + delay
-        drift = self._drift + (delay - (time - now))
-        if abs(drift) > MOST_DRIFT * time:
-            time, drift = time + drift, 0.0
-        event.time, event._drift = time, drift
-        heappush(self._future, (time, event._number, event))
-        return event
+    def _advance(self, end: float, most: float, stop_when: Callable[[], Any] | None = None) -> bool:
+        """The heart of the engine. Fire events up to time `end`; return False after `most`."""
+        while not (self._stopped or (stop_when and stop_when())):
+            if most == 0:
+                return False
+            most -= 1
+            event = self._events.pop(end)
+            if event is None:
+                if end < math.inf:
+                    self.now, self._events.drift = end, 0.0
+                break
+            self._fire(event)
+        if self._slip:
+            slip, self._slip = self._slip, None
+            raise slip
+        return True
 
-    def _checked_delay(self, name: str, delay: Any) -> float:
-        if finite(name, delay) < 0 and same_time(self.now + float(delay), self.now):
-            return 0.0  # as in 0.3 - now, where now is 0.1 + 0.1 + 0.1
-        return non_negative(name, delay)
-
-    def process(self, generator: Generator[Any, Any, Any]) -> Process:
-        """Start a process now, as in `sim.process(part())`. See `Process` for what it may yield."""
-        return Process(self, generator)
-
-    @property
-    def pending(self) -> list[Event]:
-        """The events still to fire, in the order in which they will."""
-        events, future = list(self._due), [each for each in self._future if not each[2].cancelled]
-        heapify(future)
-        while future:
-            events += _with_its_ties(heappop(future)[2], future)
-        return [event for event in events if not event.cancelled]
-
-    def step(self) -> Event | None:
-        """Fire the next event and return it, or return None if there is none."""
-        self._drop_cancelled()
-        event = self._due[0] if self._due else self._future[0][2] if self._future else None
-        return None if event is None else self._fire(event, math.inf)
-
-    def stop(self) -> None:
-        """End the run after the current event. A later `run` carries on from there."""
-        self._stopped = True
+    def _fire(self, event: Event) -> None:
+        self.now = event.time
+        if self._trace is not None:
+            self._trace(event)
+        if type(event.action(*event.arguments)) is GeneratorType:
+            raise ModelError(f"{event.name} contains yield; start it with sim.process(...)")
 
     def run(
         self,
@@ -140,89 +125,74 @@ class Simulation:
             A run that needs more events than this is taken to be endless, and raises ModelError.
             The default is five million without an end time, and no limit with one.
         """
-        if isinstance(until, Process):
+        end, most = self._checked_limits(until, stop_when, max_events)
+        self._stopped, self._running = bool(self._slip), True
+        self._events.begin_run()
+        try:
+            with deferred_keyboard_interrupt(self.stop):
+                is_over = self._advance(end, most, stop_when)
+        finally:
+            self._running = False
+        if not is_over and self._events.any(lambda e: e.time <= end or same_time(e.time, end)):
+            raise ModelError(
+                f"the run has not stopped after {most:,.0f} events, at time {self.now:g}; "
+                "give it an end, as in run(until=480), or allow more with max_events="
+            )
+        if not is_over:
+            self._advance(end, 1)  # only the clock is left to move
+        if not self._stopped and not self._events.any():
+            refuse_deadlock(self)
+            if end == math.inf and stop_when and not stop_when():
+                raise ModelError(
+                    f"no event is left at time {self.now:g}, so stop_when can never hold"
+                )
+
+    def step(self) -> Event | None:
+        """Fire the next event and return it, or return None if there is none."""
+        if event := self._events.pop(math.inf):
+            self._fire(event)
+        return event
+
+    def stop(self) -> None:
+        """End the run after the current event. A later `run` carries on from there."""
+        self._stopped = True
+
+    @property
+    def pending(self) -> list[Event]:
+        """The events still to fire, in the order in which they will."""
+        return self._events.in_order()
+
+    def process(self, generator: Generator[Any, Any, Any]) -> Process:
+        """Start a process now, as in `sim.process(part())`. One that a job starts is the job's."""
+        return Process(self, generator, self._active_job)
+
+    def job(self, story: Story, job_class: str = "job") -> Job:
+        """Let a job enter now, and go through `story(job)`. It leaves when that ends."""
+        return Job(self, story, job_class)
+
+    def arrivals(self, story: Story, gaps: Any, job_class: str = "job") -> None:
+        """Let jobs enter with these `gaps` between them: a distribution, or an `sl.Arrivals`."""
+        start_arrivals(self, story, gaps, job_class)
+
+    def stream(self, *labels: str) -> Any:
+        """Return the run's generator for one purpose, as in `sim.stream("scrap").random()`."""
+        return self._streams[labels]
+
+    def _checked_limits(self, until: Any, stop_when: Any, max_events: Any) -> tuple[float, float]:
+        if isinstance(until, Process | Job):
             raise ModelError("until is a time; write run(stop_when=lambda: not process.alive)")
         end = math.inf if until is None else real("until", until)
         if end < self.now and not same_time(end, self.now):
             raise ModelError(f"until is {end:g}, but the clock already shows {self.now:g}")
         if stop_when is not None and not callable(stop_when):
             raise ModelError("stop_when must be a function, as in stop_when=lambda: made >= 100")
-        if max_events is None:
-            max_events = EVENTS_WITHOUT_END_TIME if end == math.inf else math.inf
+        if self._ledger:
+            raise ModelError("simulate runs the model; leave out sim.run(), and give it until=")
         if self._running:
             raise ModelError("an event cannot call run(), since a run is under way; use schedule()")
-        self._stopped = False
-        with deferred_keyboard_interrupt(self.stop):
-            try:
-                self._running = True
-                self._advance(
-                    max(end, self.now), stop_when, whole_or_infinite("max_events", max_events)
-                )
-            finally:
-                self._running = False
-
-    def _advance(self, end: float, stop_when: Callable[[], Any] | None, allowed: float) -> None:
-        due, future, fired = self._due, self._future, 0.0
-        scheduled_earlier = self._scheduled  # the events scheduled before the present instant
-        while True:
-            if self._stopped or (stop_when is not None and stop_when()):
-                return
-            event = due[0] if due else future[0][2] if future else None
-            if event is None:
-                break
-            if event.cancelled:
-                self._drop_cancelled()
-                continue
-            if not due:
-                if event.time > end and not same_time(event.time, end):
-                    break
-                scheduled_earlier = self._scheduled
-            elif event._number - scheduled_earlier > EVENTS_IN_ONE_INSTANT:
-                raise ModelError(
-                    f"the clock is stuck at {self.now:g}: {event.name} is part of a loop that "
-                    "takes no time; give one of the loop's steps a delay above zero"
-                )
-            if fired == allowed:
-                raise ModelError(
-                    f"the run has not stopped after {fired:,.0f} events, at time {self.now:g}; "
-                    "give it an end, as in run(until=480), or allow more with max_events="
-                )
-            fired += 1.0
-            self._fire(event, end)
-        if end < math.inf:
-            self.now, self._drift = end, 0.0
-        elif stop_when is not None:
-            raise ModelError(f"no event is left at time {self.now:g}, so stop_when can never hold")
-
-    def _drop_cancelled(self) -> None:
-        while self._due and self._due[0].cancelled:
-            self._due.popleft()
-        while self._future and self._future[0][2].cancelled:
-            heappop(self._future)
-
-    def _fire(self, event: Event, end: float) -> Event:
-        """Move the clock to `event`, but not past `end`, and fire the first event that is due."""
-        if self._due:
-            self._due.popleft()
-        else:
-            time, future = heappop(self._future)[0], self._future
-            self.now, self._drift = time if time < end else end, event._drift
-            if future and future[0][0] - time <= SAME_TIME * time:
-                event, *ties = _with_its_ties(event, future)
-                self._due.extend(ties)
-        if self._trace is not None:
-            self._trace(event)
-        if type(event.action(*event.arguments)) is GeneratorType:
-            raise ModelError(f"{event.name} contains yield; start it with sim.process(...)")
-        return event
+        if max_events is None:
+            max_events = EVENTS_WITHOUT_END_TIME if end == math.inf else math.inf
+        return max(end, self.now), whole_or_infinite("max_events", max_events)
 
     def __repr__(self) -> str:
         return f"<Simulation at time {self.now:g}, events pending: {len(self.pending)}>"
-
-
-def _with_its_ties(earliest: Event, future: list[tuple[float, int, Event]]) -> list[Event]:
-    """Take the events at the same time as `earliest` off the heap, and put all in firing order."""
-    events = [earliest]
-    while future and same_time(future[0][0], earliest.time):
-        events.append(heappop(future)[2])
-    return sorted((event for event in events if not event.cancelled), key=attrgetter("_number"))

@@ -12,6 +12,7 @@ from simlib.record.run import Run
 from simlib.simulator.closing import close_books
 from simlib.simulator.driver import Simulator
 from simlib.simulator.loop.records import UNLIMITED
+from simlib.simulator.own_model import simulate_function
 
 
 def simulate(
@@ -85,6 +86,10 @@ def simulate(
             "initial= and streams= are for a Network; a function starts its first jobs with "
             "sim.job(story), and gets its generators from sim.stream(name)"
         )
+    if callable(network):
+        options: Any = {"completions": completions, "warmup": warmup, "period": period}
+        options |= {"seed": seed, "record": record, "antithetic": bool(antithetic)}
+        return simulate_function(network, None if end == math.inf else end, **options)
     network = require_network(network)
     feeds = network.plan.feeds
     ends_anyway = completions or feeds and all(feed.arrivals.ends for feed in feeds)

@@ -18,17 +18,14 @@ def helper():
         ("yield sim.event()", "yield math.inf"),
         ("yield sim.all_of([other])", "each in turn"),
         ("yield helper()", "yield from helper("),
-        ("yield machine.request() | 5", "sim.schedule(5, process.interrupt)"),
+        ("yield machine.request() | 5", "patience=5"),
         ("yield 5 | machine.request()", "sim.schedule(5, process.interrupt)"),
         ("yield other & other", "each in turn"),
         ("yield [other, other]", "each in turn"),
-        ("with machine.request() as turn: yield turn", "then machine.release()"),
-        ("turn = machine.request(); yield turn; machine.release(turn)", "machine.release()"),
         ("yield machine.request(); yield machine.release()", "need no yield"),
         ("yield machine", "yield machine.request()"),
         ("yield machine.request", "yield machine.request()"),
         ("yield sl.Exponential(mean=1)", ".sample(rng)"),
-        ("yield len(machine.queue)", ".number_in_queue.value"),
         ("yield machine.count", ".busy_servers.value"),
         ("yield other.is_alive", ".alive"),
         ("yield sl.Resource(sim, capacity=2)", "servers=2"),
@@ -46,6 +43,6 @@ def test_the_error_gives_our_spelling(habit, spelling):
 
 def test_simpys_names_stay_free_for_ones_own_use():
     machine = sl.Resource(sl.Simulation())
-    assert not hasattr(machine, "queue") and "queue" not in dir(machine)
-    machine.queue = ["mine"]
-    assert machine.queue == ["mine"]
+    assert not hasattr(machine, "count") and "count" not in dir(machine)
+    machine.queue, machine.count = ["mine"], 3
+    assert (machine.queue, machine.count) == (["mine"], 3)
