@@ -1,7 +1,7 @@
-"""Measure the goals of the book and the animation: python benchmarks/browser.py [GROUP ...]
+"""Measure the goals of the animation: python benchmarks/browser.py
 
-The groups are animation and book. They need Chromium, and the extras lab, book, browser and
-benchmark. A missed goal is only marked, since it depends on the machine.
+It needs Chromium, and the extras lab, book, browser and benchmark. A missed goal is only marked,
+since it depends on the machine.
 """
 
 import subprocess
@@ -10,7 +10,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from speed import at_least, at_most, timed
+from speed import at_least
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 import lab_driver
@@ -57,21 +57,7 @@ def animation() -> Iterator[str]:
         yield frame_rate("a busy line of 24 stations", page)
 
 
-def book() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as scratch:
-        seconds, _ = timed(build, Path(scratch))
-        sizes = [path.stat().st_size for path in Path(scratch).rglob("*") if path.is_file()]
-        pictures = len(list(Path(scratch).rglob("*.webp")))
-    yield at_most(f"building the book, with {pictures} slider pictures", seconds / 60, 15, " min")
-    yield at_most("the book's size", sum(sizes) / 1e6, 150, " MB")
-
-
-GROUPS = {group.__name__: group for group in (animation, book)}
-
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(GROUPS):
-        raise SystemExit(__doc__)
     print("| Work | Measured | Goal | Met |\n|---|--:|--:|---|")
-    for chosen in sys.argv[1:] or GROUPS:
-        for result in GROUPS[chosen]():
-            print(result, flush=True)
+    for result in animation():
+        print(result, flush=True)

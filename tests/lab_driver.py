@@ -1,6 +1,7 @@
 """Starts `simlib lab`, and works its chapters in Chromium as a reader would."""
 
 import contextlib
+import importlib.util
 import json
 import os
 import re
@@ -24,6 +25,16 @@ SETTINGS = {
 def find_chromium():
     names = [os.environ.get("SIMLIB_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+def require_browser():
+    import pytest  # the benchmarks use this file without it
+
+    missing = [name for name in ("playwright", "jupyterlab") if not importlib.util.find_spec(name)]
+    missing += [] if find_chromium() else ["chromium"]
+    if missing:
+        give_up = pytest.fail if os.environ.get("SIMLIB_REQUIRE_BROWSER") else pytest.skip
+        give_up(f"the browser test needs {' and '.join(missing)}; see docs/installing.md")
 
 
 @contextlib.contextmanager
@@ -128,3 +139,27 @@ def errors(notebook):
     marks = "[data-mime-type$=error], [data-mime-type$=stderr], .jupyter-widgets-error-widget"
     stopped = notebook.locator(".widget-html").get_by_text("The drawing function stopped")
     return notebook.locator(marks).all_inner_texts() + stopped.all_inner_texts()
+
+
+def use_the_player(page, player):
+    """Play, pause, scrub and speed up an animation that ends at time 90."""
+    from playwright.sync_api import expect
+
+    clock, slider = player.locator(".clock"), player.get_by_role("slider")
+    expect(clock).to_have_text("time 0.0")
+    first = player.locator(".spots").inner_html()
+    player.get_by_role("button", name="Play").click()
+    expect(clock).not_to_have_text("time 0.0")
+    player.get_by_role("button", name="Pause").click()
+    paused_at = clock.text_content()
+    page.wait_for_timeout(300)
+    assert clock.text_content() == paused_at
+    slider.click()  # in its middle
+    expect(clock).to_have_text(re.compile(r"time 4[45]\."))
+    assert player.locator(".spots").inner_html() != first
+    slider.press("Home")
+    assert player.locator(".spots").inner_html() == first
+    player.get_by_label("Speed").select_option("8×")
+    player.get_by_role("button", name="Play").click()
+    expect(clock).to_have_text("time 90.0", timeout=MINUTES / 3)  # too soon for normal speed
+    expect(player.get_by_role("button")).to_have_text("▶ Play")

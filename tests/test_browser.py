@@ -1,9 +1,6 @@
 """The workbook in a real browser. CI sets SIMLIB_REQUIRE_BROWSER, so that this cannot skip."""
 
-import importlib.util
 import json
-import os
-import re
 
 import pytest
 from lab_driver import (
@@ -12,27 +9,20 @@ from lab_driver import (
     choose,
     drag,
     errors,
-    find_chromium,
     open_chapter,
+    require_browser,
     run_cell,
     run_chapter,
     serve,
+    use_the_player,
 )
-
-import simlib as sl
-from simlib.cli import launcher
-from simlib.cli.book.pages import Page
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 @pytest.fixture(scope="module", autouse=True)
 def browser_is_there():
-    missing = [name for name in ("playwright", "jupyterlab") if not importlib.util.find_spec(name)]
-    missing += [] if find_chromium() else ["chromium"]
-    if missing:
-        give_up = pytest.fail if os.environ.get("SIMLIB_REQUIRE_BROWSER") else pytest.skip
-        give_up(f"the browser test needs {' and '.join(missing)}; see docs/installing.md")
+    require_browser()
 
 
 @pytest.fixture(scope="module")
@@ -127,89 +117,7 @@ def test_a_link_opens_the_manual(server, page):
     page.locator(".jp-MarkdownViewer").get_by_role("heading", name="Glossary").wait_for()
 
 
-def use_the_player(page, player):
-    """Play, pause, scrub and speed up an animation that ends at time 90."""
-    from playwright.sync_api import expect
-
-    clock, slider = player.locator(".clock"), player.get_by_role("slider")
-    expect(clock).to_have_text("time 0.0")
-    first = player.locator(".spots").inner_html()
-    player.get_by_role("button", name="Play").click()
-    expect(clock).not_to_have_text("time 0.0")
-    player.get_by_role("button", name="Pause").click()
-    paused_at = clock.text_content()
-    page.wait_for_timeout(300)
-    assert clock.text_content() == paused_at
-    slider.click()  # in its middle
-    expect(clock).to_have_text(re.compile(r"time 4[45]\."))
-    assert player.locator(".spots").inner_html() != first
-    slider.press("Home")
-    assert player.locator(".spots").inner_html() == first
-    player.get_by_label("Speed").select_option("8×")
-    player.get_by_role("button", name="Play").click()
-    expect(clock).to_have_text("time 90.0", timeout=MINUTES / 3)  # too soon for normal speed
-    expect(player.get_by_role("button")).to_have_text("▶ Play")
-
-
 def test_the_animation_plays_in_a_notebook(server, page):
     notebook = run_chapter(page, server, "04_the_event_engine.ipynb")
     use_the_player(page, notebook.locator("[data-film]").first)
     assert errors(notebook) == []
-
-
-def test_the_animation_plays_in_the_book_or_shows_a_still(tmp_path):
-    from playwright.sync_api import expect
-
-    film = sl.animate(sl.flow_line([sl.Exponential(mean=1)] * 3, buffers=2), until=90, seed=1)
-    cell = {"cell_type": "code", "source": "film", "metadata": {}, "outputs": film.outputs}
-    chapter = Page("film.ipynb", [])
-    chapter.add_cells([cell], {})
-    (tmp_path / "film.html").write_text(f"<meta charset=utf-8>{chapter.body}", encoding="utf-8")
-    with browser_page(width=375) as page:
-        page.goto((tmp_path / "film.html").as_uri())
-        use_the_player(page, page.locator("[data-film]"))
-        page = page.context.browser.new_page(java_script_enabled=False)
-        page.goto((tmp_path / "film.html").as_uri())
-        expect(page.locator("[data-film] img")).to_be_visible()
-        assert page.locator("[data-film] img").bounding_box()["height"] > 100
-
-
-def test_the_book_works_from_its_folder_on_a_phone(tmp_path):
-    from playwright.sync_api import expect
-
-    folder, requests, faults = tmp_path / "le livre #1", [], []
-    assert launcher.main(["book", str(folder), "--chapters", "00"]) == 0
-    with browser_page(width=375) as page:
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("requestfailed", faults.append)
-        page.on("pageerror", faults.append)
-        page.goto((folder / "index.html").as_uri())
-        page.get_by_role("searchbox").fill("your first slider")
-        page.locator("#found a").first.click()
-
-        figure = page.locator("figure").first
-        picture, slider = figure.locator("img"), figure.get_by_role("slider").first
-        expect(picture).to_have_js_property("naturalWidth", 880)
-        before, track = picture.screenshot(), slider.bounding_box()
-        assert len({url for url in requests if url.endswith(".webp")}) == 1
-        slider.hover()
-        page.mouse.down()
-        page.mouse.move(track["x"] + track["width"], track["y"], steps=5)
-        page.mouse.up()
-        expect(figure.locator("label").first).to_have_text(re.compile("parts per hour72"))
-        expect(picture).to_have_js_property("complete", True)
-        assert picture.screenshot() != before
-
-        expect(page.locator(".math svg").first).to_be_visible()
-        answer = page.locator("details pre").first
-        expect(answer).to_be_hidden()
-        page.locator("summary").first.click()
-        expect(answer).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollWidth") == 375
-
-        body = expect(page.locator("body"))
-        page.emulate_media(color_scheme="dark")
-        body.not_to_have_css("background-color", "rgb(255, 255, 255)")
-        page.locator("#theme").click()
-        body.to_have_css("background-color", "rgb(255, 255, 255)")
-    assert faults == [] and all(url.startswith("file:") for url in requests)

@@ -39,7 +39,7 @@ def source(tmp_path):
         shutil.copytree(
             ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
         )
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "environment.yml", "README.md"):
         shutil.copy(ROOT / name, folder)
     return folder
 

@@ -39,7 +39,7 @@ def stops(widget: Any) -> list[tuple[str, Any]]:
     if hasattr(widget, "options"):
         return list(widget.options)
     steps = range(math.floor((widget.max - widget.min) / widget.step + 1e-9) + 1)
-    values = {widget.value, *(round(widget.min + n * widget.step, 12) for n in steps)}
+    values = {round(x, 12) for x in (widget.value, *(widget.min + n * widget.step for n in steps))}
     return [(format(value, widget.readout_format), value) for value in sorted(values)]
 
 

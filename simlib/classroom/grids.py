@@ -1,12 +1,14 @@
 """Run a chapter, and draw its sliders' pictures beforehand on a coarse grid."""
 
 import ast
+import bisect
+import hashlib
 import io
 import itertools
 import math
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -17,28 +19,23 @@ from simlib.drawing.capture import captured
 from simlib.errors import ModelError
 
 PICTURES, MOST_STOPS = 36, 21  # for a set of sliders, and for any one of them
+EVERY_STOP = 41  # a lone slider with no more stops keeps them all, as it may count single events
 
 
-class Grid(NamedTuple):
-    """A set of sliders. A position is the number of each slider's stop."""
-
-    sliders: list[dict[str, Any]]  # each with its name, labels, start, and whether it is a menu
-    pictures: dict[tuple[int, ...], bytes | str]  # by position; a sentence where there is none
-
-
-def chapter_grids(name: str, code: dict[int, str], folder: Path) -> dict[int, Grid]:
-    """Run a chapter's numbered cells in `folder`, and return the grid of each that has sliders."""
-    namespace, grids, unseen = {"__name__": "__main__"}, {}, io.StringIO()
-    with chdir(folder), redirect_stdout(unseen), redirect_stderr(unseen):
-        for number, source in code.items():
+def chapter_grids(path: Path, code: dict[int, tuple[str, bool]]) -> tuple[list, dict[str, bytes]]:
+    """Run a chapter's numbered cells. Return a grid for each that shows sliders, and the files."""
+    namespace, grids, unseen = {"__name__": "__main__"}, [], io.StringIO()
+    files: dict[str, bytes] = {}
+    with chdir(path.parent), redirect_stdout(unseen), redirect_stderr(unseen):
+        for number, (source, shows_sliders) in code.items():
             try:
                 with captured():
                     value = _run(source, namespace)
-                if isinstance(value, Explorer):
-                    grids[number] = draw_grid(value)
+                if shows_sliders:
+                    grids.append(draw_grid(value, files) if isinstance(value, Explorer) else {})
             except Exception as error:
-                raise ModelError(f"{name} stops in cell {number + 1}, with {error!r}") from error
-    return grids
+                raise ModelError(f"{path.name} stops in cell {number}, with {error!r}") from error
+    return grids, files
 
 
 def _run(source: str, namespace: dict[str, Any]) -> Any:
@@ -49,41 +46,40 @@ def _run(source: str, namespace: dict[str, Any]) -> Any:
     return last and eval(compile(ast.Expression(last.value), "<cell>", "eval"), namespace)
 
 
-def draw_grid(explorer: Explorer) -> Grid:
-    """Draw every combination of the stops or, if those are too many, move one slider at a time."""
-    controls = explorer.sliders.values()
-    choices = [stops(control) for control in controls]
-    fewest = [len(c) if is_menu(each) else min(len(c), 3) for each, c in zip(controls, choices)]
-    size = math.prod if math.prod(fewest) <= PICTURES else _one_at_a_time
-    counts = _shares(fewest, [min(len(each), MOST_STOPS) for each in choices], size)
-    sliders, values = [], []
-    for control, options, count in zip(controls, choices, counts):
-        start = [value for _, value in options].index(control.value)
-        kept = _spread(len(options), count, start)
-        values.append([options[place][1] for place in kept])
-        look = {"name": control.description, "menu": is_menu(control), "start": kept.index(start)}
-        sliders.append(look | {"labels": [options[place][0] for place in kept]})
-    starts = tuple(slider["start"] for slider in sliders)
-    positions: Any = itertools.product(*map(range, counts))
-    if size is _one_at_a_time:
-        moves = [(n, stop) for n, count in enumerate(counts) for stop in range(count)]
-        positions = dict.fromkeys((*starts[:n], stop, *starts[n + 1 :]) for n, stop in moves)
-    settings = {at: [each[stop] for each, stop in zip(values, at)] for at in positions}
-    return Grid(sliders, {at: _picture(explorer, settings[at]) for at in settings})
+def draw_grid(explorer: Explorer, files: dict[str, bytes]) -> dict[str, Any]:
+    """Describe a set of sliders for sliders.js, and add its pictures to `files`.
+
+    A position is the number of each slider's stop. The first view is that of the start.
+    """
+    sliders, values, settings = [], {}, [explorer._values(), *explorer.settings.values()]
+    for name, control in explorer.sliders.items():
+        options = stops(control)
+        for value in (setting[name] for setting in settings):
+            if value not in [each for _, each in options]:  # it lies between two steps
+                bisect.insort(options, (str(value), value), key=lambda option: option[1])
+        labels, values[name] = zip(*options)
+        sliders.append({"name": control.description, "menu": is_menu(control), "labels": labels})
+    start, *named = (tuple(values[n].index(each[n]) for n in values) for each in settings)
+    views = [
+        {"at": at} | _view(explorer, {n: values[n][stop] for n, stop in zip(values, at)}, files)
+        for at in dict.fromkeys([start, *named, *_positions(sliders, start)])
+    ]
+    return {"sliders": sliders, "settings": list(zip(explorer.settings, named)), "views": views}
 
 
-def _one_at_a_time(counts: list[int]) -> int:
-    return 1 + sum(count - 1 for count in counts)
-
-
-def _shares(fewest: list[int], most: list[int], size: Any) -> list[int]:
-    """Give the sliders one more stop each, in turn, for as long as the pictures suffice."""
-    counts = list(fewest)
-    for level, n in itertools.product(range(MOST_STOPS), range(len(counts))):
+def _positions(sliders: list[dict], start: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Every combination of a few stops or, if those are too many, one slider's move at a time."""
+    lengths = [len(slider["labels"]) for slider in sliders]
+    counts = [n if slider["menu"] else min(n, 3) for slider, n in zip(sliders, lengths)]
+    combine = math.prod(counts) <= PICTURES
+    for level, n in itertools.product(range(MOST_STOPS), range(len(counts))):  # one more, in turn
         more = [*counts[:n], level + 1, *counts[n + 1 :]]
-        if counts[n] == level < most[n] and size(more) <= PICTURES:
-            counts = more
-    return counts
+        size = math.prod(more) if combine else 1 + sum(more) - len(more)
+        counts = more if counts[n] == level < lengths[n] and size <= PICTURES else counts
+    counts = lengths if len(lengths) == 1 and lengths[0] <= EVERY_STOP else counts
+    kept = list(map(_spread, lengths, counts, start))
+    moves = [(*start[:n], stop, *start[n + 1 :]) for n, each in enumerate(kept) for stop in each]
+    return list(itertools.product(*kept)) if combine else moves
 
 
 def _spread(length: int, count: int, start: int) -> list[int]:
@@ -94,11 +90,16 @@ def _spread(length: int, count: int, start: int) -> list[int]:
     return places
 
 
-def _picture(explorer: Explorer, values: list[Any]) -> bytes | str:
+def _view(explorer: Explorer, values: dict[str, Any], files: dict[str, bytes]) -> dict[str, Any]:
     try:
-        png = explorer.render(dict(zip(explorer.sliders, values)))
+        image = Image.open(io.BytesIO(explorer.render(values)))
     except Exception as error:  # one corner of one grid is not worth a whole build
-        return excuse(error)
-    smaller = io.BytesIO()
-    Image.open(io.BytesIO(png)).convert("RGB").save(smaller, "webp", quality=85, method=1)
-    return smaller.getvalue()
+        return {"problem": excuse(error)}
+    image.convert("RGB").save(smaller := io.BytesIO(), "webp", quality=85, method=1)
+    files[name := picture_name(smaller.getvalue())] = smaller.getvalue()
+    return {"src": name, "size": image.size}
+
+
+def picture_name(picture: bytes, suffix: str = "webp") -> str:
+    """A picture is named for its content, so that no browser can show an old one in its place."""
+    return f"pictures/{hashlib.sha256(picture).hexdigest()[:16]}.{suffix}"

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import simlib
 from simlib.cli import handout
+from simlib.cli.book import command as book
 from simlib.cli.folder import Folder, has_solutions, is_workbook
 from simlib.cli.homework import command as homework
-from simlib.errors import ModelError
 
 FIRST_CHAPTER = "notebooks/00_start_here.ipynb"
 FIRST_RUN = "import simlib as sl; sl.simulate(sl.flow_line([sl.Exponential(mean=1)] * 2, 1), 9)"
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.command == "homework":
         return homework.run(folder, options)
     if options.command == "book":
-        return _book(folder, options.chapters, not options.without_solutions)
+        return book.run(folder, options)
     if options.update and not is_workbook(folder):
         print(_nothing_to_update(folder), file=sys.stderr)
         return 1
@@ -59,22 +59,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(_NO_JUPYTERLAB, file=sys.stderr)
         return 1
     return _serve(lab_command(folder, options.port, not options.no_browser), folder)
-
-
-def _book(folder: Path, chapters: list[str] | None, with_solutions: bool) -> int:
-    try:
-        from simlib.cli.book.site import build
-    except ImportError as error:
-        cure = f'In the project\'s folder, run\n    "{sys.executable}" -m pip install ".[book]"'
-        print(f"The book needs more packages ({error}). {cure}", file=sys.stderr)
-        return 1
-    try:
-        size = build(folder, chapters, with_solutions)
-    except (OSError, ModelError) as error:
-        print(f"Cannot build the book in {folder}: {error}", file=sys.stderr)
-        return 1
-    print(f"The book takes {size / 1e6:.0f} MB. Open {(folder / 'index.html').as_uri()}")
-    return 0
 
 
 def _nothing_to_update(folder: Path) -> str:
@@ -159,10 +143,7 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument("--no-browser", action="store_true", help="only print the address to open")
     lab.add_argument("--port", type=int, help="the port to try first (default: 8888)")
     about = "build the chapters and the manual as a site that needs no Python"
-    book = commands.add_parser("book", help=about, description=about)
-    book.add_argument("folder", metavar="FOLDER", help="any other files in it are left alone")
-    book.add_argument("--chapters", nargs="+", metavar="NN", help="only these, such as 00 06")
-    book.add_argument("--without-solutions", action="store_true", help="leave the solutions out")
+    book.add_arguments(commands.add_parser("book", help=about, description=about))
     about = "hand out problem sets with each student's own numbers, and mark them"
     homework.add_arguments(commands.add_parser("homework", help=about, description=about))
     return parser

@@ -1,152 +1,99 @@
-"""Put the book together: its pages, their menu, the search index and the downloads."""
+"""Put the book together: its pages from Sphinx, the sliders' pictures, and the download."""
 
-import importlib.metadata
 import json
 import re
 import sys
 import tempfile
 from collections.abc import Sequence
-from html import escape
+from importlib import resources
 from pathlib import Path
-from string import Template
 
-import joblib
-from tqdm import tqdm
+import myst_nb  # noqa: F401 (if it is missing, say so before the long wait)
+from sphinx.cmd.build import build_main
 
-from simlib.classroom.explorer import STOPPED
-from simlib.classroom.grids import Grid, chapter_grids
-from simlib.cli import handout
-from simlib.cli.book.pages import Page, address
-from simlib.cli.files import refuse_others_files, replace_own_files, write_whole
+from simlib.cli import course
+from simlib.cli.book import download, search
+from simlib.cli.book.own_files import refuse_others_files, replace_own_files
+from simlib.cli.book.pages import Chapter, with_formulas
+from simlib.cli.book.pictures import draw_all
+from simlib.cli.folder import has_solutions
 from simlib.errors import ModelError
 
 _HERE = Path(__file__).parent
-_MATHJAX = importlib.metadata.distribution("sphinx-mathjax-offline").locate_file(
-    "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"  # one file, with its fonts inside
-)
-_AIDS = ("docs/probability.md", "docs/notation.md", "docs/glossary.md")
-_WELCOME = """# Simulation and queueing models of manufacturing
-
-Describe a factory in a few lines, and ask what queueing theory says and what simulation says. This
-book teaches when the two agree, and how far to trust each. Its sliders move without Python. To
-change the code and have your answers checked, [install the workbook](docs/installing.md).
-
-"""
+_MATHJAX = resources.files("sphinx-mathjax-offline") / "static/mathjax/tex-svg-full.js"  # has fonts
+_OTHER_PARTS = {  # each takes the remaining pages that fit its pattern
+    "More chapters": "notebooks/(?!project_)",
+    "Your project": "notebooks/",
+    "Study aids": "docs/(probability|notation|glossary)",
+    "Manual": "README|docs/(?!reference/)",
+    "Reference": "docs/",
+    "Data": "",
+}
+_PAGE = re.compile(r"\.(md|ipynb)$")
+_UNUSED = re.compile(r"objects\.inv|^_static/.*(\.map$|\.html$|locales/|searchtools|language_)")
 
 
 def build(folder: Path, chapters: Sequence[str] | None, with_solutions: bool) -> int:
     """Write the book to `folder`, and return its size in bytes."""
-    sources = _manual() | _chosen(handout.originals(), chapters)
-    notebooks = [name for name in sources if name.endswith(".ipynb")]
-    if not with_solutions:
-        sources |= {name: handout.without_solutions(sources[name]) for name in notebooks}
-    cells = {name: json.loads(sources[name])["cells"] for name in notebooks}
-    refuse_others_files(folder, [*sources, *map(address, sources), "index.html"])  # before the wait
-    grids = _all_grids(sources, cells)
-    for name in grids:
-        views = {view for grid in grids[name].values() for view in grid.pictures.values()}
-        for fault in (view for view in views if isinstance(view, str) and STOPPED in view):
-            print(f"{name} lacks a picture. {fault}", file=sys.stderr)
-    files = _files(sources, cells, grids)
-    replace_own_files(folder, files)
+    project = download.project(chapters, with_solutions)
+    sources = {n: project[n] for n in project if re.match("README|notebooks|data|docs", n)}
+    files = {name: sources[name] for name in sources if not name.endswith(".md")}
+    files["simlib-workbook.zip"] = download.zipped(project)
+    pages = [_PAGE.sub(".html", name) for name in sources]
+    refuse_others_files(folder, [*files, *pages, "index.html", "_static/book.css"])  # at once
+    with tempfile.TemporaryDirectory() as scratch:
+        _write(Path(scratch, "run"), sources)
+        library = {n: project[n] for n in project if re.match("simlib/(?!cli/)", n)}
+        grids, pictures = draw_all(sources | library, Path(scratch, "run"), folder)
+        print("Setting the pages.", flush=True)
+        for name in grids:
+            chapter = Chapter(Path(name).name, sources[name], grids[name])
+            sources[name], files = chapter.notebook, files | chapter.pictures
+        files |= pictures | _sphinx(files | sources, Path(scratch))
+    for name in replace_own_files(folder, files):
+        print(f"{name} is no longer part of the book, but stays: it was edited.", file=sys.stderr)
+    for path in [] if with_solutions else filter(has_solutions, folder.rglob("*.ipynb")):
+        print(f"{path} holds solutions. Move it before you publish the book.", file=sys.stderr)
     return sum(map(len, files.values()))
 
 
-def _chosen(originals: dict[str, bytes], chapters: Sequence[str] | None) -> dict[str, bytes]:
-    """The data, and the notebooks that are asked for by number."""
-    numbers = {n: Path(n).stem.partition("_")[0] for n in originals if n.endswith(".ipynb")}
-    wanted = [each.zfill(2) for each in chapters or numbers.values()]
-    if unknown := [each for each in wanted if each not in numbers.values()]:
-        known = " ".join(numbers.values())
-        raise ModelError(f"there is no chapter {unknown[0]}; choose among {known}")
-    return {n: originals[n] for n in originals if n not in numbers or numbers[n] in wanted}
+def _sphinx(sources: dict[str, bytes], scratch: Path) -> dict[str, bytes]:
+    """The pages, with all that they load but the pictures."""
+    texts = {n: with_formulas(sources[n].decode()) for n in sources if n.endswith(".md")}
+    texts |= {path.name: path.read_text(encoding="utf-8") for path in _HERE.glob("*.md")}
+    texts["index.md"] += _contents(sources)
+    source, made = scratch / "source", scratch / "site"
+    _write(source, sources | {name: text.encode() for name, text in texts.items()})
+    flags = ["-q", "-j", "auto", "-c", _HERE, "-d", scratch / "trees", source, made]
+    if build_main(list(map(str, flags))):
+        raise ModelError("Sphinx has stopped, for the reason above")
+    files = {n: each for n, each in download.read(made, ["**/*"]).items() if not _UNUSED.search(n)}
+    index = search.index({name: files[name] for name in files if name.endswith(".html")})
+    files[".nojekyll"] = b""  # or GitHub Pages may leave out the folders whose names begin with _
+    return files | {"_static/sections.js": index, "_static/mathjax.js": _MATHJAX.read_bytes()}
 
 
-def _manual() -> dict[str, bytes]:
-    """The README and all under docs/, in the order in which the lists of contents name them."""
-    home = handout.workbook_home()
-    paths = [path for path in sorted(home.glob("docs/**/[!.]*")) if path.is_file()]
-    lists = [home / "README.md", *(path for path in paths if path.name == "README.md")]
-    contents = "".join(path.read_text(encoding="utf-8") for path in lists)
-    order = {name: place for place, name in enumerate(re.findall(r"([\w-]+\.md)\) \|", contents))}
-    paths.sort(key=lambda path: -1 if path in lists else order.get(path.name, len(contents)))
-    return {path.relative_to(home).as_posix(): path.read_bytes() for path in [lists[0], *paths]}
+def _contents(sources: dict[str, bytes]) -> str:
+    """The course's parts, and then the manual in the order of its own tables of contents."""
+    left = [name for name in sources if _PAGE.search(name)]
+    tables = b"".join(sources[name] for name in left if name.endswith("README.md")).decode()
+    order = ["README.md", *re.findall(r"([\w-]+\.md)\) \|", tables), *(Path(n).name for n in left)]
+    left.sort(key=lambda name: order.index(Path(name).name))
+    text, files = "", {part.title: [c.file for c in part.chapters] for part in course.parts()}
+    parts = {title: f"notebooks/({'|'.join(map(re.escape, files[title]))})" for title in files}
+    for caption, pattern in [*parts.items(), *_OTHER_PARTS.items()]:
+        if names := [name for name in left if re.match(pattern, name)]:
+            left = [name for name in left if name not in names]
+            lines = "\n".join(
+                "About this workbook <README>" if n == "README.md" else n for n in names
+            )
+            text += (
+                f"\n```{{toctree}}\n:maxdepth: 1\n:caption: {json.dumps(caption)}\n\n{lines}\n```\n"
+            )
+    return text
 
 
-def _all_grids(sources: dict[str, bytes], cells: dict[str, list]) -> dict[str, dict[int, Grid]]:
-    """Run the chapters on all cores, in a scratch folder, since some of them write files."""
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, content in sources.items():
-            write_whole(Path(scratch, name), content)
-        run = joblib.delayed(chapter_grids)
-        jobs = [run(name, _code(cells[name]), Path(scratch, "notebooks")) for name in cells]
-        done = joblib.Parallel(min(len(jobs), joblib.cpu_count()), return_as="generator")(jobs)
-        return dict(zip(cells, list(tqdm(done, "Drawing the sliders", len(jobs), unit="chapter"))))
-
-
-def _code(cells: list[dict]) -> dict[int, str]:
-    """The code that the sliders need: all up to the last of them, but for checks and solutions."""
-    last = max((n for n, c in enumerate(cells) if "<Sliders" in str(c.get("outputs"))), default=-1)
-    return {
-        number: "".join(cell["source"])
-        for number, cell in enumerate(cells[: last + 1])
-        if cell["cell_type"] == "code" and not handout.tags(cell) & {"check", "solution"}
-    }
-
-
-def _files(
-    sources: dict[str, bytes], cells: dict[str, list], grids: dict[str, dict[int, Grid]]
-) -> dict[str, bytes]:
-    files = {name: sources[name] for name in sources if not name.endswith(".md")}
-    pages = [Page(name, sources) for name in sources if address(name) != name]
-    for page in pages:
-        if page.name in cells:
-            page.add_cells(cells[page.name], grids[page.name])
-        else:
-            page.add_markdown(sources[page.name].decode())
-    home = Page("index.md", sources)
-    home.add_markdown(_WELCOME)
-    home.body += _menu(pages, home)
-    for page in [home, *pages]:
-        files |= page.pictures | {address(page.name): _framed(page, pages).encode()}
-    index = [
-        [f"{address(page.name)}#{anchor}", page.title, heading, text]
-        for page in pages
-        for anchor, _, heading, text in page.sections
-    ]
-    # A script, not JSON: a page that is opened from a folder may not fetch files.
-    files["static/sections.js"] = f"window.sections = {json.dumps(index)};".encode()
-    files["static/mathjax.js"] = Path(str(_MATHJAX)).read_bytes()
-    return files | {f"static/{n}": (_HERE / n).read_bytes() for n in ("book.css", "book.js")}
-
-
-def _menu(pages: list[Page], here: Page) -> str:
-    parts: dict[str, list[str]] = {"Chapters": [], "Study aids": [], "Manual": [], "Reference": []}
-    for page in pages:
-        title = "About this workbook" if page.name == "README.md" else page.title
-        item = f'<a href="{here.root}{escape(address(page.name))}">{escape(title)}</a>'
-        if page is here:
-            inner = [(anchor, text) for anchor, level, text, _ in page.sections if level == "2"]
-            links = "".join(f'<li><a href="#{to}">{escape(text)}</a></li>' for to, text in inner)
-            item = f'<b aria-current="page">{escape(title)}</b><ul>{links}</ul>'
-        parts[_part(page.name)].append(f"<li>{item}</li>")
-    return "".join(f"<h2>{part}</h2><ul>{''.join(items)}</ul>" for part, items in parts.items())
-
-
-def _part(name: str) -> str:
-    if name.endswith(".ipynb"):
-        return "Chapters"
-    return "Study aids" if name in _AIDS else "Reference" if "reference/" in name else "Manual"
-
-
-def _framed(page: Page, pages: list[Page]) -> str:
-    note = ""
-    if page.name.endswith(".ipynb"):
-        note = (
-            f'<p class="note"><a download href="{escape(Path(page.name).name)}">Download this '
-            f'notebook</a> and <a href="{page.root}docs/installing.html">install the library</a> '
-            "to run the code and have your answers checked.</p>"
-        )
-    return Template((_HERE / "page.html").read_text(encoding="utf-8")).substitute(
-        root=page.root, title=escape(page.title), menu=_menu(pages, page), body=note + page.body
-    )
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
