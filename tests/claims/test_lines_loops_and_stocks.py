@@ -116,3 +116,18 @@ def test_plain_kanban_gives_good_service_for_fifty():
     assert kanban.fill_rate == pytest.approx(0.9034, abs=5e-5)
     assert holding_cost(kanban) == pytest.approx(50.01, abs=0.005)
     assert pumps((3, 2), (3, 3), (3, 6)).fill_rate == pytest.approx(0.891, abs=5e-4)
+
+
+def test_a_further_place_helps_most_just_before_a_slow_fourth_machine():
+    times = [sl.Exponential(mean=mean) for mean in (1, 1, 1, 1.5, 1)]
+    outputs = [sl.solve(sl.flow_line(times, 1 + more)).throughput for more in np.eye(4, dtype=int)]
+    assert np.argmax(outputs) == 2
+
+
+def test_without_buffers_long_repairs_cost_about_as_much_as_short_ones():
+    def output(repair):
+        stops = sl.Breakdowns(sl.Exponential(mean=9 * repair), sl.Exponential(mean=repair))
+        line = sl.flow_line([sl.Station(sl.Deterministic(1), breakdowns=stops)] * 5, 0)
+        return sl.simulate(line, 20_000 * repair, seed=repair).throughput
+
+    assert output(50) == pytest.approx(output(5), abs=0.03)
