@@ -114,6 +114,10 @@ def scaling() -> Iterator[str]:
     growth = statistics.median(long / short for short, long in turns)
     yield at_most("a run ten times as long: time", growth, 11, "×")
     yield at_most("a run ten times as long: memory", peak_memory(5e6) / peak_memory(5e5), 1.05, "×")
+    shop = law.factory()
+    recorded = seconds(lambda: sl.simulate(shop, 5e5, seed=1, record=True).visits)
+    ratio = recorded / seconds(sl.simulate, shop, 5e5, seed=1)
+    yield at_most("a recorded run and its `visits`, over a plain run", ratio, 3, "×")
     for few in (5, 20):
         growth = cost_of_a_visit(10 * few) / cost_of_a_visit(few)
         yield at_most(f"{10 * few} stations over {few}: cost of an event", growth, 2, "×")

@@ -23,6 +23,7 @@ MOST_LOG_ENTRIES = 30_000_000
 MOST_PERIODS = 10_000_000
 MOST_EVENTS_AT_ONE_TIME = 2_000_000
 MOST_EVENTS_IN_VAIN = 50_000_000
+MOST_NEW_ROOM = 5_000_000  # entries; room costs no time until it is used, but copying does
 EVENTS_OF_A_SHORT_RUN = 100_000
 
 # The counts that each array integrates over time, and its other measurements.
@@ -180,7 +181,7 @@ class Simulator:
         self.world = world._replace(
             events=_with_room(world.events, state["event_count"] + state["margin"]),
             jobs=_with_room(world.jobs, state["slots_used"] + state["margin"]),
-            log=_with_room(world.log, state["log_count"] + state["margin"]),
+            log=_with_room(world.log, state["log_count"] + state["margin"], growth=8),
             periods=_with_room(world.periods, state["period_count"] + 1),
         )
 
@@ -196,10 +197,10 @@ class Simulator:
             events[: len(live)], self.state["event_count"] = live, len(live)
 
 
-def _with_room(array: Any, length: int) -> Any:
+def _with_room(array: Any, length: int, growth: int = 2) -> Any:
     if len(array) >= length:
         return array
-    larger = np.zeros(2 * length + 256, array.dtype)
+    larger = np.zeros(min(growth * length, length + MOST_NEW_ROOM) + 256, array.dtype)
     larger.view(np.uint8)[: array.nbytes] = array.view(np.uint8)  # far faster than by record
     return larger
 

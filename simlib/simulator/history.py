@@ -29,12 +29,12 @@ class History:
     @cached_property
     def visits(self) -> pd.DataFrame:
         """Each visit's events, in one row."""
-        return visit_table({name: column.copy() for name, column in self._gathered[0].items()})
+        return visit_table(self._gathered()[0])
 
     @cached_property
     def jobs(self) -> pd.DataFrame:
         """The jobs that have been completed, or the whole laps of a closed network."""
-        visits, ends = self._gathered
+        visits, ends = self._gathered()
         if self._network.kind == "closed":  # a job has no whole lap behind it at first
             ends = ends[pd.Index(visits["job"][ends["visit"]]).duplicated()]
         last = {name: visits[name][ends["visit"]] for name in ("job", "job_class", "left")}
@@ -64,7 +64,6 @@ class History:
         table = pd.DataFrame({"station": events.station, "started": events.time, "left": left})
         return table[events.event == "down"].reset_index(drop=True)
 
-    @cached_property
     def _gathered(self) -> tuple[dict[str, Any], Any]:
         from simlib.simulator.loop.gather import gather  # loads numba, which is slow
 

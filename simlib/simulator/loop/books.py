@@ -45,18 +45,16 @@ def log_server(w: World, event: int, k: int) -> None:
 @compiled
 def update_areas(station: Any, now: float) -> None:
     """Bring a station's integrals up to date. This comes before any change of its counts."""
-    elapsed = now - station.updated
-    if elapsed > 0:
-        station.updated = now
-        station.present_area += elapsed * station.present
-        station.waiting_area += elapsed * station.waiting
-        station.working_area += elapsed * station.working
+    elapsed, station.updated = now - station.updated, now
+    station.present_area += elapsed * station.present
+    station.waiting_area += elapsed * station.waiting
+    station.working_area += elapsed * station.working
+    if station.blocked or station.down or station.has_extras:
         station.blocked_area += elapsed * station.blocked
         station.down_area += elapsed * station.down
-        if station.has_extras:
-            station.setup_area += elapsed * station.setup
-            station.waiting_for_crew_area += elapsed * station.waiting_for_crew
-            station.off_duty_area += elapsed * station.off_duty
+        station.setup_area += elapsed * station.setup
+        station.waiting_for_crew_area += elapsed * station.waiting_for_crew
+        station.off_duty_area += elapsed * station.off_duty
 
 
 @compiled

@@ -10,7 +10,8 @@ from simlib.times import SAME_TIME
 
 @compiled
 def earlier(time: float, order: int, event: Any) -> bool:
-    return time < event.time or (time == event.time and order < event.order)
+    # With | and & there is no jump, whose outcome the processor could only guess.
+    return (time < event.time) | ((time == event.time) & (order < event.order))
 
 
 @compiled
@@ -56,9 +57,9 @@ def drop_first_event(state: Any, heap: Any) -> None:
     last = heap[count]
     while 2 * place + 1 < count:
         child = 2 * place + 1
-        if child + 1 < count and earlier(heap[child + 1].time, heap[child + 1].order, heap[child]):
-            child += 1
-        if earlier(last.time, last.order, heap[child]):
+        right = heap[child + 1]  # if that is `last` itself and comes first, the search ends anyway
+        child += earlier(right.time, right.order, heap[child])
+        if not earlier(heap[child].time, heap[child].order, last):
             break
         copy(heap[place], heap[child])
         place = child

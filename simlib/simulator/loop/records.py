@@ -34,8 +34,8 @@ ARRIVE, START, PREEMPT, FINISH, BLOCK, LEAVE, LOST, DOWN, UP = range(9)
 GIVE_UP, ABSORB, SETUP, READY, OFF, ON, CALL, REPAIR, REPAIRED = range(9, 18)
 
 
-def _record(floats: str = "", counts: str = "", small: str = "") -> np.dtype[Any]:
-    groups = ((floats, "f8"), (counts, "i8"), (small, "i4"))
+def _record(floats: str = "", counts: str = "", small: str = "", tiny: str = "") -> np.dtype[Any]:
+    groups = ((floats, "f8"), (counts, "i8"), (small, "i4"), (tiny, "i2"))
     fields = [(name, kind) for names, kind in groups for name in names.split()]
     return np.dtype((np.record, fields), align=True)
 
@@ -93,7 +93,7 @@ CLASS = _record(
 )
 PERIOD = _record("present_area total_flow_time", "completions timed")  # totals since the warm-up
 READING = _record("waiting")
-LOG = _record("time", "job", "event job_class station server completes")
+LOG = _record("time", "job", "job_class station server", "event completes")
 TRAIL = _record("entered queued waited", "visit")  # what gather.py knows of a job so far
 
 

@@ -39,7 +39,7 @@ def run_turn(w: World, j: int) -> None:
     state, job = w.state[0], w.jobs[j]
     station = w.stations[job.station]
     station.working += 1
-    duration = job.turn / station.speed
+    duration = job.turn / station.speed if station.speed_count else job.turn
     job.due, job.dust = after(state, duration, job.dust)
     if station.wears and not w.servers[job.server].stops:
         server = w.servers[job.server]
