@@ -1,1 +1,1 @@
-"""Graded homework: a handout for each student, and marks by way of nbgrader."""
+"""Graded homework: a handout for each student, and marks for what comes back."""

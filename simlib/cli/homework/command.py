@@ -5,11 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-import simlib
-from simlib.cli.files import write_whole
-from simlib.cli.handout import workbook_home
+from simlib.cli.homework.wording import printable
 from simlib.errors import ModelError, listed, whole
 
 
@@ -18,92 +14,100 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     steps = parser.add_subparsers(required=True, dest="step")
     assign = steps.add_parser("assign", help="write each student's own copy of the problem sets")
     assign.add_argument("folder", metavar="COURSE", help="a folder that students cannot read")
-    assign.add_argument(
-        "students", metavar="STUDENTS", help="CSV or xlsx, with columns id and name"
-    )
-    assign.add_argument("--sets", nargs="+", metavar="SET", help="only these, such as set1 set2")
+    assign.add_argument("students", nargs="?", metavar="STUDENTS", help="the class list")
+    assign.add_argument("--sets", nargs="+", metavar="SET", help="default: those that are out")
     assign.add_argument("--from", dest="source", metavar="FOLDER", help="where the sets' files are")
     assign.add_argument("--seed", type=int, help="repeats the numbers, so keep it secret")
-    grade = steps.add_parser("grade", help="run the notebooks in COURSE/submitted, and mark them")
+    assign.add_argument("--id-column", default="", metavar="TITLE", help="the list's column of ids")
+    assign.add_argument("--name-columns", nargs="+", default=[], metavar="TITLE", help="one or two")
+    assign.add_argument("--correct", action="store_true", help="take the keys from a changed set")
+    grade = steps.add_parser("grade", help="mark the downloads and notebooks in COURSE/submitted")
     grade.add_argument("folder", metavar="COURSE")
-    grade.add_argument("--seconds", type=int, default=60, help="for one cell (default: 60)")
+    grade.add_argument("--seconds", type=int, help="for one cell (default: 60, or more as before)")
     grade.add_argument("--again", action="store_true", help="run unchanged notebooks too")
 
 
 def run(folder: Path, options: argparse.Namespace) -> int:
     """Take one step, and return the exit status."""
     try:
-        return (_assign if options.step == "assign" else _grade)(folder, options)
+        from simlib.cli.homework.course import Course
+
+        course = Course(folder)
+        troubles = (_assign if options.step == "assign" else _grade)(course, options)
+        if course.kept:
+            print(f"Files that may have been edited are saved in {folder / 'kept'}.")
+            print("Edits there do not count; to change a mark, use corrections.csv.")
     except ModuleNotFoundError as error:
         cure = f'In the project\'s folder, run\n    "{sys.executable}" -m pip install ".[grading]"'
-        print(f"Homework needs more packages ({error}). {cure}", file=sys.stderr)
+        troubles = [f"Homework needs more packages ({error}). {cure}"]
+    except PermissionError as error:  # on Windows, a file that is open cannot be replaced
+        name = Path(error.filename2 or error.filename or folder).name
+        troubles = [f"Close {name} if it is open, and run this again; nothing is lost. ({error})"]
     except (OSError, ModelError) as error:
-        print(f"Cannot {options.step} the homework in {folder}: {error}", file=sys.stderr)
-    return 1
-
-
-def _assign(folder: Path, options: argparse.Namespace) -> int:
-    from simlib.cli.homework import course, roster, sets
-
-    ours = workbook_home() / "homework"  # only in a checkout: the package holds no solutions
-    files = sets.set_files(Path(options.source or (ours if ours.is_dir() else "homework")))
-    if unknown := set(options.sets or ()) - set(files):
-        raise ModelError(f"there is no set {min(unknown)!r}, only {listed(list(files))}")
-    seed = None if options.seed is None else whole("--seed", options.seed)
-    students, own = roster.read_roster(Path(options.students)), course.Course(folder)
-    own.enrol(students)
-    for name in options.sets or files:
-        count = own.assign(sets.load(name, files[name]), _progress(own.students, name), seed)
-        print(f"{name}: {count} new handouts, and {len(own.students) - count} as they were.")
-    print(f"Give each student their own folder of {folder / 'handouts'}, and nothing else.")
-    return 0
-
-
-def _grade(folder: Path, options: argparse.Namespace) -> int:
-    from simlib.cli.homework import course, grading
-
-    own, seconds = course.Course(folder), whole("--seconds", options.seconds, least=1)
-    if not own.sets:
-        raise ModelError("nothing has been handed out there; run simlib homework assign first")
-    found, troubles = grading.find_submissions(own)
-    if not found:
-        raise ModelError("\n".join([f"{folder / 'submitted'} holds nothing to mark", *troubles]))
-    # Compile the simulator now, and not in the first student's time.
-    simlib.simulate(simlib.flow_line([simlib.Deterministic(1)]), until=2)
-    marks: dict[str, dict[str, Any]] = {}
-    for name in sorted({name for name, _ in found}):
-        grader, marks[name] = grading.Grader(own, name, seconds), {}
-        for student in _progress(grader.keys, name):
-            mark = grader.mark(student, found.get((name, student), []), options.again)
-            marks[name][student] = mark
-            if mark.total is None:
-                troubles.append(f"{name} of {student}: {mark.notes[0]}")
-    _write_marks(own, marks)
-    print(f"The marks are in {folder / 'marks.xlsx'} and marks.csv, and the reasons in feedback/.")
+        troubles = [f"Cannot {options.step} the homework in {folder}: {error}"]
     for trouble in troubles:
-        print(f"Not marked: {trouble}", file=sys.stderr)
+        print(printable(trouble), file=sys.stderr)
     return int(bool(troubles))
 
 
-def _write_marks(course: Any, marks: dict[str, dict[str, Any]]) -> None:
-    from simlib.cli.homework import table
+def _assign(course: Any, options: argparse.Namespace) -> list[str]:
+    from simlib.cli.homework import assigning, roster
 
-    summary: table.Rows = [["id", "name", *marks, "total", "notes"]]
-    for student, name in course.students.items():
-        own = {each: marks[each][student] for each in marks if student in marks[each]}
-        totals = [own[each].total if each in own else None for each in marks]
-        notes = "; ".join(f"{each}: {note}" for each in own for note in own[each].notes)
-        summary.append([student, name, *totals, None if None in totals else sum(totals), notes])
-    sheets = {"all marks": summary}
-    for each in marks:
-        key = next(iter(course.keys(each).values()))
-        sheets[each] = [["id", "name", *(f"{x} (of {part['points']})" for x, part in key.items())]]
-        for student, name in course.students.items():
-            points = getattr(marks[each].get(student), "points", None) or {}
-            sheets[each].append([student, name, *map(points.get, key)])
-    write_whole(course.folder / "marks.xlsx", table.as_xlsx(sheets))
-    write_whole(course.folder / "marks.csv", table.as_csv(summary))
+    seed = None if options.seed is None else whole("--seed", options.seed)
+    shelf = assigning.Shelf(course, options.source)
+    names, plans, troubles = shelf.chosen(options.sets), [], []
+    if options.students:
+        path = Path(options.students).expanduser()
+        course.enrol(roster.read_roster(path, options.id_column, options.name_columns))
+    if not course.students:
+        raise ModelError("there are no students yet; give the class list")
+    for name in names:
+        try:
+            plans.append(assigning.Assignment(course, shelf.load(name), seed, options.correct))
+        except ModelError as error:
+            troubles.append(f"{name} is not handed out: {error}")
+    if not plans:
+        return troubles
+    with course.handing_out([plan.name for plan in plans]):
+        for plan in plans:
+            plan.write()
+            counts = f"{len(plan.new)} new handouts, and {len(plan.keys)} as they were."
+            print(f"{plan.name}: {counts}", *plan.remarks)
+    print(f"Give each student their own folder of {course.folder / 'handouts'}, and nothing else.")
+    if not any(student["name"] for student in course.students.values()):
+        print("No names were found. Moodle's downloads need them; see --name-columns.")
+    return troubles
 
 
-def _progress(students: Any, name: str) -> Any:
-    return tqdm(list(students), name, leave=False, unit="student", delay=2)
+def _grade(course: Any, options: argparse.Namespace) -> list[str]:
+    from simlib.cli.homework import corrections, feedback, grading, submissions, table
+
+    seconds = None if options.seconds is None else whole("--seconds", options.seconds, least=1)
+    if not course.sets:
+        raise ModelError("nothing has been handed out there; run simlib homework assign first")
+    by_hand, found = corrections.read_corrections(course), submissions.Submissions(course)
+    troubles, marks = [f"Not marked: {cure}" for *_, cure in found.unplaced], {}
+    for name in course.sets:
+        path, source = course.origin(name)
+        if path and path.is_file() and path.read_text(encoding="utf-8-sig") != source:
+            print(f"{path} has changed, but the keys have not: run assign with --correct.")
+        if own := grading.Grader(course, name).mark(found, by_hand, seconds, options.again):
+            marks[name] = own
+            feedback.write_pages(course, name, own)
+            blank = {who: mark.notes[0] for who, mark in own.items() if mark.total is None}
+            troubles += [f"Not marked: {name} of {who}: {note}" for who, note in blank.items()]
+    if not marks:
+        return [*troubles, f"{course.folder / 'submitted'} holds no notebook to mark."]
+    files = table.files(course, marks)
+    for name, content in files.items():
+        course.rewrite(course.folder / name, content)
+    print(f"{course.folder} now has {listed(files)}, and the reasons in feedback/.")
+    if (
+        0
+        < (unlisted := sum("platform" not in x for x in course.students.values()))
+        < len(course.students)
+    ):
+        print(f"{unlisted} students were on no platform's list, so only marks.* have them.")
+    if loose := sum(x.named_by == "file" for files in found.placed.values() for x in files):
+        print(f"{loose} loose files were placed by the id in their names, which anybody can type.")
+    return troubles

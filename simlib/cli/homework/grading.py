@@ -1,160 +1,207 @@
-"""From the notebooks that were handed in, through nbgrader, to each student's marks."""
+"""From the notebooks that were handed in to each student's marks for one set."""
 
-import json
-import logging
-import os
-import shutil
-import sysconfig
-import warnings
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+import functools
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from nbgrader.api import Gradebook
-from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback, NbGraderException
-from nbgrader.coursedir import CourseDirectory
-from traitlets.config import Config
+import joblib
 
-from simlib.cli.files import write_whole
-from simlib.cli.homework.course import Course
-from simlib.cli.homework.marking import STOPPED, configure
-from simlib.cli.homework.notebooks import ISSUED, for_marking
-from simlib.cli.homework.roster import owner, words_in
-from simlib.cli.homework.sets import Key
+import simlib
+from simlib.cli.homework import earlier, marking, running
+from simlib.cli.homework.corrections import Corrections
+from simlib.cli.homework.course import Course, read, save
+from simlib.cli.homework.notebooks import code_in, has_answers
+from simlib.cli.homework.sets import Drawn, Key, ProblemSet
+from simlib.cli.homework.submissions import File, Submissions
 from simlib.errors import ModelError
+from simlib.progress import tracked
 
-SETTINGS = b"from simlib.cli.homework.marking import configure\n\nc = configure(get_config())\n"
+SECONDS, MOST_KERNELS = 60, 4
 
 
 @dataclass
 class Mark:
-    """One student's points for one set, by part. They are None if a person has to look."""
+    """One student's mark for one set. Points are None where a person has to look."""
 
-    points: dict[str, float] | None
+    key: Key
+    record: dict[str, Any]  # the work, what came of running it, and the verdicts
+    points: dict[str, float | None] = field(default_factory=dict)
+    total: float | None = None
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def total(self) -> float | None:
-        return None if self.points is None else sum(self.points.values())
-
-
-def find_submissions(course: Course) -> tuple[dict[tuple[str, str], list[Path]], list[str]]:
-    """Return the notebooks by set and student, and what is wrong with each other file."""
-    found, strays, top, sets = defaultdict(list), [], course.folder / "submitted", course.sets
-    for path in sorted(top.rglob("*")):
-        inner = path.relative_to(top)
-        if not path.is_file() or any(part.startswith((".", "__")) for part in inner.parts):
-            continue
-        if path.suffix.lower() != ".ipynb":
-            strays.append(f"{inner} is no notebook")
-            continue
-        student, issued = owner(inner, course.students), _issued(path)
-        names = [issued[0]] if issued else words_in(inner.as_posix(), sets)
-        if student is None:
-            strays.append(f"whose is {inner}? Move it to a folder named by the student's id")
-        elif len(names) != 1:
-            strays.append(f"which set is {inner}? Put the set's name in the file's")
-        elif not (course.folder / "keys" / names[0] / f"{student}.json").exists():
-            strays.append(f"{inner} answers {names[0]}, which {student} was not given")
-        else:
-            found[names[0], student].append(path)
-    return found, strays
+    doubt: str = ""  # why the work cannot be marked
+    corrections: dict[str, tuple[float | None, str]] = field(default_factory=dict)
 
 
 class Grader:
-    """Marks one set. nbgrader keeps its own course, with the gradebook, in the folder nbgrader/."""
+    """Marks one set. What has been run is stored in marked/, and outlasts the files."""
 
-    def __init__(self, course: Course, name: str, seconds: int) -> None:
+    def __init__(self, course: Course, name: str) -> None:
         self.course, self.name, self.keys = course, name, course.keys(name)
-        self.root, self.seconds = course.folder / "nbgrader", seconds
-        write_whole(self.root / "nbgrader_config.py", SETTINGS)
-        template = for_marking([], next(iter(self.keys.values())))
-        write_whole(self.root / "source" / name / f"{name}.ipynb", template)
+        self.marks = {x: Mark(self.keys[x], earlier.record(course, name, x)) for x in self.keys}
+        self.path, self.source = course.origin(name)
+
+    def mark(
+        self, found: Submissions, by_hand: Corrections, seconds: int | None, again: bool
+    ) -> dict[str, Mark]:
+        """Run what is new, judge it, and add the corrections. An untouched set has no marks."""
+        begun = found.sets | {name for name, _, _ in by_hand}
+        if self.name not in begun and not any(mark.record for mark in self.marks.values()):
+            return {}
+        limit = seconds or max(
+            [SECONDS, *(x.record.get("seconds", 0) for x in self.marks.values())]
+        )
+        works = {who: self._work(who, found) for who in self.keys}
+        due = [who for who in works if self._is_due(who, works[who], seconds, again)]
+        if due:  # compile the simulator now, and not in the first student's time
+            simlib.simulate(simlib.flow_line([simlib.Deterministic(1)]), until=2)
+        pool = ThreadPoolExecutor(min(joblib.cpu_count(), MOST_KERNELS))
         try:
-            with _own_programs_first():  # nbgrader runs `alembic` to make a new gradebook
-                self._convert(GenerateAssignment, "*")
-        except NbGraderException:
-            raise ModelError(f"nbgrader cannot set up {name}; nbgrader/log.txt says why") from None
-
-    def mark(self, student: str, paths: list[Path], again: bool) -> Mark:
-        """Mark a student's notebook, unless that very code has been marked before."""
-        key, feedback = self.keys[student], self.course.folder / "feedback" / student
-        (page := feedback / f"{self.name}_{student}.html").unlink(missing_ok=True)
-        if not paths:
-            return Mark(dict.fromkeys(key, 0), ["nothing was handed in"])
-        if len({path.read_bytes() for path in paths}) > 1:
-            return Mark(None, [f"{len(paths)} notebooks were handed in; remove all but one"])
-        if (sources := _sources(paths[0], "code")) is None:
-            if paths[0].read_bytes().strip():
-                return Mark(None, ["the file cannot be read as a notebook"])
-            return Mark(dict.fromkeys(key, 0), ["the file is empty"])
-        try:
-            notes = self._autograde(student, sources, key, again)
-            self._convert(GenerateFeedback, student)
-        except NbGraderException:
-            return Mark(None, ["it could not be run; nbgrader/log.txt says why"])
-        write_whole(page, self._file("feedback", student).with_suffix(".html").read_bytes())
-        if (issued := _issued(paths[0])) and issued[1] != student:
-            notes.append(f"this notebook was handed out to {issued[1]}")
-        with Gradebook(f"sqlite:///{self.root / 'gradebook.db'}") as book:
-            grades = book.find_submission_notebook(self.name, self.name, student).grades
-            return Mark({grade.name: grade.score for grade in grades}, notes)
-
-    def _autograde(self, student: str, sources: list[str], key: Key, again: bool) -> list[str]:
-        staged, graded = self._file("submitted", student), self._file("autograded", student)
-        done = staged.with_name(".marked")  # holds what was marked, and is written last
-        notebook = for_marking(sources, key)
-        state = notebook + json.dumps([key, self.seconds]).encode()
-        if again or not (graded.exists() and done.exists() and done.read_bytes() == state):
-            shutil.rmtree(staged.parent, ignore_errors=True)
-            write_whole(staged, notebook)
-            self._convert(Autograde, student)
-            write_whole(done, state)
-        cells = json.loads(graded.read_bytes())["cells"]
-        stopped = sum(any(out.get("ename") == STOPPED for out in c["outputs"]) for c in cells)
-        return [f"cells that crashed, or ran for over {self.seconds} s: {stopped}"] * bool(stopped)
-
-    def _file(self, stage: str, student: str) -> Path:
-        return self.root / stage / student / self.name / f"{self.name}.ipynb"
-
-    def _convert(self, step: Any, student: str) -> None:
-        config = configure(Config())
-        config.Run.timeout = self.seconds
-        folder = CourseDirectory(root=str(self.root), assignment_id=self.name, student_id=student)
-        log = logging.Logger("nbgrader", logging.WARNING)
-        log.addHandler(file := logging.FileHandler(self.root / "log.txt", encoding="utf-8"))
-        try:
-            with warnings.catch_warnings():  # nbgrader sets this off with each new submission
-                warnings.filterwarnings("ignore", "Object of type .* not in session")
-                step(coursedir=folder, config=config, log=log, force=True).start()
+            runs = {who: pool.submit(self._run, who, works[who], limit) for who in due}
+            for who in tracked(list(self.keys), f"marking {self.name}"):
+                try:
+                    self._judge(who, runs[who].result() if who in runs else works[who])
+                except ModelError as error:
+                    self.marks[who].doubt = f"{works[who].get('path', 'the work')}: {error}"
+                own = {x[2]: each for x, each in by_hand.items() if x[:2] == (self.name, who)}
+                self._add_up(who, own)
         finally:
-            file.close()
+            pool.shutdown(cancel_futures=True)
+        return self.marks
+
+    def _work(self, who: str, found: Submissions) -> dict[str, Any]:
+        """The record of the student's work: the stored one, with any new notebook put in."""
+        mark, files = self.marks[who], found.placed.get((self.name, who), [])
+        strays = [file for file, names, _ in found.unplaced if self.name in names]
+        namesakes = [x for x in strays if who in x.owners and len(x.owners) > 1]
+        best = _likeliest(files, who, mark.record.get("seen", []))
+        copies = [x for x in files if x.issued and x.issued[1] != who]
+        mark.notes += [f"{x.path} was handed out to {x.issued[1]}" for x in copies if x.issued]
+        if namesakes and not any(x.named_by == "folder" for x in files):
+            mark.doubt = f"the name fits several students in {_paths(namesakes)}"
+        elif len(best) > 1 and best[0].may_be_work:
+            mark.doubt = f"different notebooks were handed in; leave one of {_paths(best)}"
+        elif best and best[0].cells is not None:
+            digests = {x.digest for x in files} | set(mark.record.get("seen", []))
+            others = [
+                x for x in files if x.digest != best[0].digest and x.cells and x not in copies
+            ]
+            mark.notes += [f"{best[0].path} is marked, and not {_paths(others)}"] * bool(others)
+            seen = [*sorted(digests - {best[0].digest}), best[0].digest]
+            return mark.record | {"cells": best[0].cells, "path": str(best[0].path), "seen": seen}
+        elif best and best[0].may_be_work and not best[0].is_empty:
+            mark.doubt = f"{best[0].path} cannot be read as a notebook"
+        elif not mark.record:
+            if best and best[0].is_empty:
+                mark.notes.append(f"{best[0].path} is empty")
+            elif best:
+                mark.doubt = f"there is no notebook, only {_paths(best)}"
+            elif maybe := [x for x in strays if who in x.owners or not x.owners]:
+                mark.doubt = f"no work was found, but it may be {_paths(maybe)}"
+            elif strays:
+                mark.notes.append("no work was found under this name")
+            else:
+                mark.notes.append("nothing was handed in")
+        return mark.record
+
+    def _is_due(self, who: str, work: dict[str, Any], seconds: int | None, again: bool) -> bool:
+        old = self.marks[who].record
+        if self.marks[who].doubt or not work:
+            return False
+        if again or not old or code_in(old["cells"]) != code_in(work["cells"]):
+            return True
+        stopped = any(x.get("ename") == running.STOPPED for cell in old["outputs"] for x in cell)
+        lacks_answers = "answers" not in old and old["judged"][0] != self.keys[who]
+        return lacks_answers or (stopped and (seconds or 0) > old["seconds"])
+
+    def _run(self, who: str, work: dict[str, Any], seconds: int) -> dict[str, Any]:
+        code, old = code_in(work["cells"]), self.marks[who].record
+        result = {"answers": {}, "outputs": [[] for _ in code], "seconds": seconds, "judged": None}
+        if has_answers(code):
+            data = sorted(self.course.numbers_folder(self.name, who).glob("*.csv"))
+            result |= running.run(code, list(self.keys[who]), data, seconds)
+        if old and code_in(old["cells"]) != code:
+            result["before"] = sum(x["points"] or 0 for x in old["verdicts"].values())
+        return work | result
+
+    def _judge(self, who: str, record: dict[str, Any]) -> None:
+        key, path = self.keys[who], self.course.path("marked", self.name, who, "json")
+        basis = [key, self.source if any("scored" in part for part in key.values()) else None]
+        if record and record["judged"] != basis and "answers" in record:
+            found = marking.verdicts(record["answers"], key, self._problems(who))
+            record = record | {"verdicts": found, "judged": basis}
+        if record and record != read(path):
+            save(path, record)
+        self.marks[who].record = record
+
+    def _problems(self, who: str) -> Callable[[int], Drawn]:
+        folder = self.course.numbers_folder(self.name, who)
+        paper = functools.partial(earlier.paper, self.course, self.name, who)
+        return functools.cache(lambda n: self._set.restore(n, paper()[n - 1], folder))
+
+    @functools.cached_property
+    def _set(self) -> ProblemSet:
+        if self.source is None:
+            raise ModelError(f"keys/{self.name}/set.py is missing; run assign again")
+        return ProblemSet(self.name, self.path or Path(), self.source)
+
+    def _add_up(self, who: str, corrections: dict[str, tuple[float | None, str]]) -> None:
+        mark, key = self.marks[who], self.keys[who]
+        verdicts = mark.record.get("verdicts", dict.fromkeys(key, {"points": 0}))
+        points = {label: None if mark.doubt else verdicts[label]["points"] for label in key}
+        given = {label: each for label, (each, _) in corrections.items() if each is not None}
+        mark.points, mark.corrections = {x: given.get(x, points[x]) for x in key}, corrections
+        unmarked = [label for label in key if mark.points[label] is None]
+        total = None if unmarked else round(sum(filter(None, mark.points.values())), 2)
+        mark.total = given.get("", total)
+        if mark.doubt:
+            mark.notes.insert(0, mark.doubt)
+        elif mark.record:
+            mark.notes[:0] = [
+                f"{x} needs points in corrections.csv" for x in unmarked if "" not in given
+            ]
+            mark.notes += causes(mark.record, lost=total != sum(x["points"] for x in key.values()))
+        mark.notes += [f"{x or 'the mark'} was set to {given[x]:g} by the lecturer" for x in given]
 
 
-@contextmanager
-def _own_programs_first() -> Iterator[None]:
-    """Let this environment's programs be found by name, even if it has not been activated."""
-    before = os.environ.get("PATH", os.defpath)
-    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), before])
-    try:
-        yield
-    finally:
-        os.environ["PATH"] = before
+def causes(record: dict[str, Any], lost: bool) -> list[str]:
+    """What a reader should know of the work, to understand its mark."""
+    code, verdicts = code_in(record["cells"]), record["verdicts"].values()
+    errors = [
+        f"code cell {number} ({text.strip().splitlines()[0][:40]}): "
+        + f"{x['ename']}: " * (x["ename"] != running.STOPPED)
+        + x["evalue"][:120]
+        for number, (text, outputs) in enumerate(zip(code, record["outputs"]), start=1)
+        for x in outputs
+        if x["output_type"] == "error" and text.strip()
+    ]
+    notes = errors[:2] if lost else []
+    if not has_answers(code):
+        notes.append("no answer is filled in")
+    elif not notes and all(x["points"] == 0 for x in verdicts):
+        answered = any(not x["text"].startswith("There is no") for x in verdicts)
+        notes.append("no part (a) is right" if answered else "no answer has a value at the end")
+    if "before" in record:
+        notes.append(f"this replaces earlier work, which earned {record['before']:g}")
+    return notes
 
 
-def _sources(path: Path, kind: str) -> list[str] | None:
-    """The text of each cell of one kind, or None if the file is no notebook."""
-    try:
-        cells = json.loads(path.read_bytes())["cells"]
-        return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return None
+def _likeliest(files: list[File], who: str, seen: list[str]) -> list[File]:
+    """Narrow a student's files down to the one to mark, as far as that is beyond doubt."""
+    tests: list[Callable[[File], Any]] = [
+        lambda x: x.may_be_work and not x.is_empty,
+        lambda x: x.named_by != "file",
+        lambda x: not x.issued or x.issued[1] == who,
+        lambda x: x.cells is None or has_answers(code_in(x.cells)),
+    ]
+    for test in tests:
+        files = list(filter(test, files)) or files
+    files = list({file.digest: file for file in files}.values())
+    new = [file for file in files if file.digest not in seen]
+    return new or [file for file in files if file.digest in seen[-1:]] or files
 
 
-def _issued(path: Path) -> tuple[str, str] | None:
-    """The set and the student that a notebook's own heading names."""
-    match = ISSUED.search("\n".join(_sources(path, "markdown") or []))
-    return (match[1], match[2]) if match else None
+def _paths(files: list[File]) -> str:
+    return ", ".join(str(file.path) for file in files[:5]) + " and more" * (len(files) > 5)

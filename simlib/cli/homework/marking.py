@@ -1,111 +1,80 @@
-"""Our two steps in nbgrader's autograder: running a student's code, and judging the answers."""
+"""Holding a student's answers against their key."""
 
 import json
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import v4
-from nbgrader.converters import Autograde
-from nbgrader.preprocessors import Execute, NbGraderPreprocessor
-from traitlets.config import Config
-
 from simlib.classroom.answers import Comparer, brief
-from simlib.cli.homework.report import SIGN
-from simlib.cli.homework.sets import Key
-from simlib.errors import ModelError
-
-STOPPED = "CellTimeoutError"  # nbgrader's name for it
-MOST_RESTARTS = 3
-MOST_OUTPUTS, LONGEST_OUTPUT = 50, 4000  # of one cell; in characters
+from simlib.cli.homework.notebooks import form
+from simlib.cli.homework.sets import Drawn, Key
+from simlib.homework import has_form
 
 
-def configure(config: Config) -> Config:
-    """Put our steps in the place of nbgrader's own Execute."""
-    theirs = Autograde.autograde_preprocessors.default()
-    config.Autograde.autograde_preprocessors = [Run, Judge, *(s for s in theirs if s != Execute)]
-    config.Run.shutdown_kernel = "immediate"
-    config.Run.extra_arguments = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-    return config
+def verdicts(answers: dict[str, Any], key: Key, problem: Callable[[int], Drawn]) -> dict[str, Any]:
+    """Each part's answer, points and reason. The points are None if a person has to look.
 
-
-class Run(Execute):
-    """If a cell kills the kernel or cannot be interrupted, start again without that cell."""
-
-    def preprocess(self, notebook: Any, resources: Any = None, km: Any = None) -> Any:
-        for _ in range(MOST_RESTARTS + 1):
-            try:
-                return super().preprocess(notebook, resources, km)
-            except (CellTimeoutError, DeadKernelError):
-                self._cell.metadata["tags"] = [self.skip_cells_with_tag]
-                self._cell.outputs = [
-                    _error(STOPPED, "This cell hung or crashed, and was left out.")
-                ]
-        raise ModelError(f"more than {MOST_RESTARTS} cells hung or crashed")
-
-    def preprocess_cell(self, cell: Any, resources: Any, index: int) -> Any:
-        self._cell = cell
-        return super().preprocess_cell(cell, resources, index)
-
-    def output(self, outputs: list[Any], message: Any, *others: Any) -> Any:
-        """Keep an endless loop of prints from filling the memory."""
-        if message["msg_type"] == "stream":
-            if len(outputs) >= MOST_OUTPUTS:
-                return None
-            message["content"]["text"] = message["content"]["text"][-LONGEST_OUTPUT:]
-        return super().output(outputs, message, *others)
-
-
-class Judge(NbGraderPreprocessor):
-    """Hold the answers against the student's key, once their kernel has gone."""
-
-    def preprocess(self, notebook: Any, resources: Any) -> Any:
-        whose = resources["nbgrader"]  # nbgrader works in its own folder, beside the keys
-        path = Path("..", "keys", whose["assignment"], f"{whose['student']}.json")
-        cells = {
-            c.metadata.nbgrader.grade_id: c for c in notebook.cells if "nbgrader" in c.metadata
-        }
-        given = {}
-        for label, cell in cells.items():
-            text = "".join(output.get("text", "") for output in cell.outputs)
-            if SIGN in text:
-                given[label] = text.rpartition(f"\n{SIGN}")[2].partition("\n")[0]
-        if not given:
-            raise ModelError("no answer could be read; can Jupyter's python3 kernel import simlib?")
-        answers = {label: _parsed(text) for label, text in given.items()}
-        for label, fault in faults(answers, json.loads(path.read_bytes())).items():
-            right = v4.new_output("stream", name="stdout", text=f"Right: {given.get(label)}\n")
-            cells[label].outputs = [_error("NoPoints", fault) if fault else right]
-        return notebook, resources
-
-
-def faults(answers: dict[str, Any], key: Key) -> dict[str, str]:
-    """Say for each part why it earns nothing. The text is empty if it earns its points."""
-    found: dict[str, str] = {}
+    `problem(number)` is called only where a decision is to be scored.
+    """
+    found: dict[str, Any] = {}
     for label, part in key.items():
-        given, expected = answers.get(label), part["answer"]
-        whole = all(type(x) is int for x in (expected if type(expected) is list else [expected]))
-        rel = part["rel"] if part["within"] is None and not whole else None
-        if given is None:
-            found[label] = f"There is no answer_{label}."
-        elif fault := Comparer(part["within"], rel).fault(given, expected):
-            found[label] = f"Wrong: {fault.text}."
-        elif found.get(f"{label[:-1]}a"):
-            found[label] = "This is right, but earns points only with a right part (a)."
-            continue
+        given, first = answers.get(label), found.get(f"{label[:-1]}a")
+        share: float | None
+        if given is None or (isinstance(given, str) and not given.strip()):
+            share, text = 0, f"There is no answer_{label}.{_right_value(part)}"
+        elif part["answer"] is None:
+            share, text = None, "This is for the lecturer to read."
+        elif "scored" in part:
+            share, text = _scored(
+                given, part, lambda x=label: problem(int(x[:-1])).parts[ord(x[-1]) - ord("a")]
+            )
         else:
-            found[label] = ""
-            continue
-        found[label] += f" With your numbers it is {brief(expected)}."
+            share, text = _compared(given, part)
+        if share and first and first["share"] != 1:
+            share, text = 0, f"{text} But it earns points only with a right part (a)."
+        points = None if share is None else round(share * part["points"], 2)
+        quoted = given if isinstance(given, str) else json.dumps(given, ensure_ascii=False)
+        found[label] = {
+            "given": quoted[:20_000] * (given is not None),
+            "points": points,
+            "share": share,
+            "text": text,
+        }
     return found
 
 
-def _parsed(text: str) -> Any:
+def _compared(given: Any, part: dict[str, Any]) -> tuple[float, str]:
+    expected = part["answer"]
+    whole = all(type(x) is int for x in (expected if type(expected) is list else [expected]))
+    rel = part["rel"] if part["within"] is None and not whole else None
+    fault = Comparer(part["within"], rel).fault(given, expected)
+    return (0, f"Wrong: {fault.text}.{_right_value(part)}") if fault else (1, "Right.")
+
+
+def _scored(
+    given: Any, part: dict[str, Any], drawn: Callable[..., Any]
+) -> tuple[float | None, str]:
+    if not has_form(given, form(part)):
+        return 0, f"The answer should be {form(part)}."
+    if isinstance(part["answer"], int | float) and not isinstance(part["answer"], bool):
+        given = type(part["answer"])(float(str(given).replace("%", "e-2").replace(" ", "")))
+    score = drawn().score
     try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return text[:200]
+        result = score(given)
+    except ValueError as error:
+        return 0, f"Not allowed: {error}"
+    except Exception as error:  # the fault may be the student's, or the set's
+        return None, f"It could not be scored: {error!r}"
+    share, text = result if isinstance(result, tuple) else (result, "")
+    if share != share:
+        return None, "It could not be scored: its score is not a number."
+    share = min(max(float(share), 0), 1)
+    return share, (text or f"This earns {share:.0%} of the points.") + _right_value(part) * (
+        share < 1
+    )
 
 
-def _error(name: str, text: str) -> Any:
-    return v4.new_output("error", ename=name, evalue=text, traceback=[text])
+def _right_value(part: dict[str, Any]) -> str:
+    if part["answer"] is None:
+        return ""
+    lead = "Full points go to" if "scored" in part else "With your numbers it is"
+    return f" {lead} {brief(part['answer'])}."

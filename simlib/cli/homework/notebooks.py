@@ -1,16 +1,19 @@
-"""The three forms of a set: the handout, the model solution, and the notebook that is marked."""
+"""Writing a handout and its model solution, and reading a notebook that comes back."""
 
+import ast
 import inspect
 import json
 import re
 import textwrap
 from typing import Any
 
+import numpy as np
 from nbformat import v4
 
-from simlib.cli.homework.sets import Key, ProblemSet
-from simlib.homework import Problem
+from simlib.cli.homework.sets import Drawn, Key, ProblemSet, as_code, key_of
+from simlib.cli.homework.wording import filled, title_and_text
 
+Cells = list[list[str]]  # the kind and the text of each
 ISSUED = re.compile(r"This copy of `(\w+)` has the numbers of `([\w.@-]+)`")
 RULES = """\
 This copy of `{name}` has the numbers of `{student}`. Everybody's are different, and all are synthetic.
@@ -19,68 +22,103 @@ This copy of `{name}` has the numbers of `{student}`. Everybody's are different,
   name. A share or a chance runs from 0 to 1. Keep at least four significant digits.
 - **A problem earns points only if its part (a) is right**, since that shows that the numbers are yours.
 - Where you simulate, fix the seed, and make the half-width of your 95% interval at most half the error allowed.
-- No cell should run for over a minute. Before you hand this file in, restart the kernel and run all cells."""  # noqa: E501
-# A runaway list should end in a MemoryError, and exit() in an error of its own cell.
-PREAMBLE = """\
-import os as _os, sys as _sys
-_os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread would reserve memory
-exit = quit = _sys.exit
-if _sys.platform == "linux":
-    import resource as _resource
-    _resource.setrlimit(_resource.RLIMIT_DATA, (3 * 2**30, 3 * 2**30))"""
+- Leave this cell in, since it says which set you are handing in."""  # noqa: E501
+LAST_WORDS = """\
+## Before you hand it in
+
+Restart the kernel, run all cells, and read what the last one says. It checks the form of your answers, not their values.
+
+The marker runs this notebook from top to bottom on another computer, with a minute for each cell. It has simlib, numpy,
+scipy, pandas and matplotlib, and any data file that came with this notebook. **It has no other package, no file of
+yours, no `../data`, nothing from a cell that you deleted, and nobody to answer `input()`.**"""  # noqa: E501
+IMPORTS = "import numpy as np\n\nimport simlib as sl"
+_BLANK = re.compile(r'(?m)^answer_\d+[a-z] *= *(\.\.\.|""" """) *(#.*)?$')
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
-def paper(
-    problem_set: ProblemSet, student: str, problems: list[Problem], key: Key, solved: bool
-) -> bytes:
+def notebook(problem_set: ProblemSet, student: str, paper: list[Drawn], solved: bool) -> bytes:
     """One student's handout, or with `solved` its model solution."""
-    rules = RULES.format(name=problem_set.name, student=student)
-    cells = [v4.new_markdown_cell(f"# {problem_set.text}\n\n{rules}")]
-    imports = problem_set.imports if solved else "import numpy as np\n\nimport simlib as sl"
-    cells.append(v4.new_code_cell(imports))
-    for number, problem in enumerate(problems, start=1):
-        parts = {label: part for label, part in key.items() if label[:-1] == str(number)}
-        names = [f"answer_{label}" for label in parts]
-        data = [_assignment(name, getattr(problem, name)) for name in problem.given]
-        work = _solution(problem, names) if solved else "\n".join(f"{n} = ..." for n in names)
-        cells.append(v4.new_markdown_cell(_statement(number, problem, parts)))
-        cells.append(v4.new_code_cell("\n\n".join([*data, work])))
-    return _notebook(cells)
+    rules, key = RULES.format(name=problem_set.name, student=student), key_of(paper)
+    cells, work = [v4.new_markdown_cell(f"# {problem_set.text}\n\n{rules}")], []
+    for number, drawn in enumerate(paper, start=1):
+        parts = {f"answer_{x}": part for x, part in key.items() if x[:-1] == str(number)}
+        blanks = {name: '""" """' if x["answer"] is None else "..." for name, x in parts.items()}
+        code = "\n".join(f"{name} = {blank}" for name, blank in blanks.items())
+        files = {name: problem_set.file_name(number, name) for name in drawn.files}
+        data = [
+            _assignment(x, files.get(x) or getattr(drawn.problem, x)) for x in drawn.problem.given
+        ]
+        work.append("\n\n".join([*data, _solution(drawn.problem, [*parts]) if solved else code]))
+        cells += [v4.new_markdown_cell(statement(number, drawn)), v4.new_code_cell(work[-1])]
+    cells.insert(1, v4.new_code_cell(_needed(problem_set.code, work) if solved else IMPORTS))
+    if not solved:
+        forms = "".join(f'    "{label}": "{form(part)}",\n' for label, part in key.items())
+        check = f"from simlib.homework import check_answers\n\nforms = {{\n{forms}}}\n"
+        cells.append(v4.new_markdown_cell(LAST_WORDS))
+        cells.append(v4.new_code_cell(check + "check_answers(globals(), forms)"))
+    for number, cell in enumerate(cells):
+        cell["id"] = f"cell-{number}"  # not random, so that equal work gives equal files
+    content = {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": _KERNEL}}
+    return (json.dumps(content | {"cells": cells}, indent=1) + "\n").encode()
 
 
-def for_marking(sources: list[str], key: Key) -> bytes:
-    """A student's code, and then a cell for each part, which nbgrader knows as a graded one.
-
-    Nothing else is kept of the student's file, so moved, copied or deleted cells do no harm.
-    """
-    cells = [v4.new_code_cell(source) for source in [PREAMBLE, *sources]]
-    for label, part in key.items():
-        report = f'report(globals().get("answer_{label}"))'
-        cell = v4.new_code_cell(f"from simlib.cli.homework.report import report\n{report}")
-        flags = {"grade": True, "locked": True, "solution": False, "schema_version": 3}
-        cell.metadata["nbgrader"] = {"grade_id": label, "points": part["points"], **flags}
-        cells.append(cell)
-    return _notebook(cells)
-
-
-def _statement(number: int, problem: Problem, parts: Key) -> str:
-    title, _, text = inspect.cleandoc(problem.__doc__ or "").partition("\n")
+def statement(number: int, drawn: Drawn) -> str:
+    """A problem's text and questions, in Markdown."""
+    problem, (title, text) = drawn.problem, title_and_text(drawn.problem)
     chapter = "" if problem.chapter is None else f" (chapter {problem.chapter})"
-    lines = [f"## Problem {number}: {title}{chapter}\n{text.format(**vars(problem))}"]
-    for label, part in parts.items():
-        points = f"{part['points']} point" + "s" * (part["points"] != 1)
-        error = f"{100 * part['rel']:g}%" if part["within"] is None else f"{part['within']:g}"
-        allowed = f"; to within {error}" * isinstance(part["answer"], float)
-        question = " ".join(part["question"].format(**vars(problem)).split())
-        lines.append(f"**({label[-1]})** {question} *[{points}{allowed}]*")
+    lines = [f"## Problem {number}: {title}{chapter}\n{filled(text, problem)}"]
+    for label, part in key_of([drawn]).items():
+        terms = f"{part['points']} point" + "s" * (part["points"] != 1)
+        if "scored" in part:
+            terms = f"up to {terms}"
+        elif part["answer"] is None:
+            terms += "; in words, between the quotation marks"
+        elif isinstance(part["answer"], float):
+            error = f"{100 * part['rel']:g}%" if part["within"] is None else f"{part['within']:g}"
+            terms += f"; to within {error}"
+        question = " ".join(filled(part["question"], problem).split())
+        lines.append(f"**({label[-1]})** {question} *[{terms}]*")
     return "\n\n".join(lines)
 
 
+def form(part: Key | dict[str, Any]) -> str:
+    """The kind of answer that a part asks for. It says no more than the question does."""
+    answer, question = part["answer"], str(part["question"]).lower()
+    if isinstance(answer, float) and 0 <= answer <= 1:
+        asks = re.search(
+            r"\b(share|chance|probability|fraction|utili[sz]ation|fill rate)", question
+        )
+        if asks and not re.search(r"\bhow (many|long|much)", question):
+            return "a share from 0 to 1"
+    kinds = {int: "a whole number", float: "a number", list: "a list", dict: "a dictionary"}
+    return "a text" if answer is None else kinds.get(type(answer), "a word")
+
+
+def cells_of(content: bytes) -> Cells | None:
+    """The cells of a notebook, or None if the file is none."""
+    try:
+        return [[str(x["cell_type"]), "".join(x["source"])] for x in json.loads(content)["cells"]]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return None
+
+
+def code_in(cells: Cells) -> list[str]:
+    """The code to run. A blank that the handout came with must not wipe out the work above it."""
+    return [_BLANK.sub("", text) for kind, text in cells if kind == "code"]
+
+
+def has_answers(code: list[str]) -> bool:
+    """Whether any of the code so much as mentions an answer."""
+    return any("answer_" in text for text in code)
+
+
 def _assignment(name: str, value: Any) -> str:
-    """Write data as code: a list, or a list or dictionary of lists with one to a line."""
+    """Write data as code: a file's name, a list, or a list or dictionary of lists."""
+    if isinstance(value, str):
+        return f"{name} = {json.dumps(value)}"
+    value = json.loads(json.dumps(value, default=lambda array: np.asarray(array).tolist()))
     if isinstance(value, dict):
-        rows, (left, right) = [f'"{key}": {row},' for key, row in value.items()], "{}"
+        rows, (left, right) = [f'"{key}": {row!r},' for key, row in value.items()], "{}"
     else:
         nested = isinstance(value[0], list)
         rows, (left, right) = [f"{row}," for row in value] if nested else [str(value)[1:-1]], "[]"
@@ -88,19 +126,45 @@ def _assignment(name: str, value: Any) -> str:
     return f"{name} = {left}\n" + "".join(f"    {line}\n" for line in lines) + right
 
 
-def _solution(problem: Problem, names: list[str]) -> str:
-    """The body of `solution`, with the student's numbers written out."""
-    body = textwrap.dedent(inspect.getsource(problem.solution).partition("\n")[2]).strip()
+def _solution(problem: Any, answers: list[str]) -> str:
+    """The body of `solution`, with the numbers written out, below the methods that it calls."""
+    helpers: dict[str, str] = {}
 
     def written_out(match: re.Match[str]) -> str:
-        return match[1] if match[1] in problem.given else repr(getattr(problem, match[1]))
+        name, value = match[1], getattr(problem, match[1])
+        if inspect.isroutine(value) and name not in helpers:
+            helpers[name] = ""  # it may call itself
+            code = textwrap.dedent(inspect.getsource(value)).removeprefix("@staticmethod\n")
+            code = re.sub(r"^def (\w+)\(\s*(self\b,? ?)?", r"def _\1(", code)
+            helpers[name] = re.sub(r"\bself\.(\w+)", written_out, code) + "\n"
+        if name in helpers or name in problem.given:
+            return f"_{name}" if name in helpers else name
+        code = as_code(value) or re.sub(r"\b(?=[A-Z]\w+\()", "sl.", repr(value))
+        return f"({code})" if code.startswith("-") else code
 
-    body = re.sub(r"\bself\.(\w+)", written_out, body)
-    return re.sub(r"(?m)^return ", f"{', '.join(names)} = ", body)
+    body = textwrap.dedent(re.split(r":.*\n", inspect.getsource(problem.solution), maxsplit=1)[1])
+    body = re.sub(r"\bself\.(\w+)", written_out, body.strip())
+    return "\n".join([*helpers.values(), re.sub(r"(?m)^return ", f"{', '.join(answers)} = ", body)])
 
 
-def _notebook(cells: list[Any]) -> bytes:
-    for number, cell in enumerate(cells):
-        cell["id"] = f"cell-{number}"  # not random, so that equal work gives equal files
-    notebook = v4.new_notebook(cells=cells, metadata={"kernelspec": _KERNEL})
-    return (json.dumps(notebook, indent=1) + "\n").encode()
+def _needed(source: str, work: list[str]) -> str:
+    """The imports of a set's file, and those of its constants and helpers that the work uses."""
+    used, kept = set(re.findall(r"\w+", " ".join(work))), {}
+    statements, lines = ast.parse(source).body, source.split("\n")
+    for node in statements * 5:  # a helper may use other helpers
+        top = min(x.lineno for x in [node, *getattr(node, "decorator_list", [])])
+        code = "\n".join(lines[top - 1 : node.end_lineno])
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            kept[top] = "" if "simlib.homework" in code else code
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
+            if node.name in used and "def solution(" not in code:
+                kept[top] = f"\n\n{code}\n\n"
+        elif used & {
+            x.id
+            for x in ast.walk(node)
+            if isinstance(getattr(x, "ctx", 0), ast.Store) and isinstance(x, ast.Name)
+        }:
+            kept[top] = code
+        used |= set(re.findall(r"\w+", kept.get(top, "")))
+    found = [kept[top] for top in sorted(kept) if kept[top]]
+    return "\n".join(found + [x for x in IMPORTS.split("\n\n") if x not in found]).strip()

@@ -1,64 +1,142 @@
-"""The list of students, and whose a file is."""
+"""Reading a class list, as a lecturer types it or a teaching platform exports it."""
 
+import contextlib
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
-from simlib.errors import ModelError, shown
+from simlib.errors import ModelError, shown, suggestion
 from simlib.reading.table import opened
 
+Student = dict[str, str]  # what is known of one: the fields of HEADERS, "canvas" and "platform"
 ID = re.compile(r"[A-Za-z0-9]([\w.@-]{0,62}[A-Za-z0-9])?", re.ASCII)  # it will name a folder
-ID_COLUMNS = ("id", "studentid", "idnumber", "username")
-NAME_COLUMNS = (("name",), ("fullname",), ("firstname", "lastname"), ("firstname", "surname"))
+HEADERS = {
+    "id": "id",
+    "number": "studentid idnumber orgdefinedid sisuserid studentnumber studentno idnummer "
+    "matrikelnummer numerodidentification numerodeid studentnummer",
+    "username": "username sisloginid loginid login userid anmeldename benutzername "
+    "nomdutilisateur nombredeusuario gebruikersnaam",
+    "email": "email emailaddress mail emailadresse adressedecourriel direcciondecorreo emailadres",
+    "participant": "identifier",  # of Moodle's grading worksheet
+    "name": "name fullname student studentname vollstandigername nom nomcomplet nombre "
+    "nombrecompleto nome naam",
+    "first": "firstname givenname forename vorname prenom voornaam",
+    "last": "lastname surname familyname nachname nomdefamille apellidos apellido cognome "
+    "sobrenome achternaam",
+    "section": "section",
+}
+IDENTIFIERS = ("id", "number", "username", "email")  # a student's id is the first that is filled
 
 
-def read_roster(path: Path) -> dict[str, str]:
-    """Return each student's name by id, from a text file or a workbook."""
-    students: dict[str, str] = {}
-    with opened(path, "id", None, None, (), None, None) as (table, delimiter):
-        rows = [(row, cells) for row, raw in table if any(cells := [_text(cell) for cell in raw])]
-        headers = [[re.sub("[ _-]", "", cell.lower()) for cell in cells] for _, cells in rows]
-        top = next((i for i, header in enumerate(headers) if {*header} & {*ID_COLUMNS}), len(rows))
-        if not rows[top + 1 :]:
-            raise ModelError("it needs a header such as id,name and then a row for each student")
-        header = headers[top]
-        column = next(name for name in ID_COLUMNS if name in header)
-        names = next((each for each in NAME_COLUMNS if {*each} <= {*header}), ())
-        for row, cells in rows[top + 1 :]:
-            if delimiter and any(cells[len(header) :]):
-                raise ModelError(f"row {row} has too many cells; put the name in double quotes")
-            found = dict(zip(header, cells))
-            student = found.get(column, "")
-            if not ID.fullmatch(student):
-                raise ModelError(
-                    f"row {row} has the id {shown(student)}; an id begins and ends with one of "
-                    "A-Z, a-z or 0-9, and may have . _ - @ in between"
-                )
-            if student.lower() in map(str.lower, students):
-                raise ModelError(f"row {row} repeats the id {student!r}")
-            students[student] = " ".join(found.get(name, "") for name in names).strip()
+def read_roster(path: Path, id_column: str = "", names: Sequence[str] = ()) -> dict[str, Student]:
+    """Return the students by id, from a text file or a workbook."""
+    chosen = dict(zip(["name"] if len(names) == 1 else ["first", "last"], names))
+    chosen |= {"id": id_column} if id_column else {}
+    known = {title: field for field, titles in HEADERS.items() for title in titles.split()}
+    known = {title: field for title, field in known.items() if field not in chosen}
+    known |= {squashed(title): field for field, title in chosen.items()}
+    header, rows = read_table(
+        path, {t for t in known if known[t] in IDENTIFIERS}, id_column or "id"
+    )
+    if not rows:
+        raise ModelError(
+            f"{path.name} needs a header such as id,name and then a row for each student; name "
+            "other columns with --id-column and --name-columns"
+        )
+    for title in chosen.values():
+        if squashed(title) not in header:
+            raise ModelError(f"{path.name} has no column {title!r}; {suggestion(title, header)}")
+    platform, students = _platform(header), dict[str, Student]()
+    for row, cells in rows:
+        if cells.get("student") in ("Points Possible", "Student, Test") or (
+            platform == "canvas" and not cells.get("id")
+        ):
+            continue
+        student = {known[t]: cells[t] for t in known if cells.get(t, "-").strip("#-")}
+        student |= {"canvas": cells["id"]} if platform == "canvas" else {}
+        if (who := _id(student, row)).lower() in map(str.lower, students):
+            raise ModelError(f"row {row} repeats the id {who!r}")
+        student["name"] = _name(student, whole=bool({"first", "last"} & set(chosen)))
+        students[who] = {k: text for k, text in (student | {"platform": platform}).items() if text}
     return students
 
 
-def owner(path: Path, students: Iterable[str]) -> str | None:
-    """The student whose id is the outermost folder, or else the only id that the path holds."""
-    ids = {student.lower(): student for student in students}
-    if path.parts[0].lower() in ids:
-        return ids[path.parts[0].lower()]
-    for part in path.parts:
-        text = re.sub(r" ?\(\d+\)", "", part)  # what a browser adds to a second download
-        if found := words_in(text, ids):
-            return ids[found[0]] if len(found) == 1 else None
-    return None
+def read_table(
+    path: Path, titles: set[str], column: str
+) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
+    """Return the first row that has one of the titles, and the numbered rows below it."""
+    for delimiter in ",;\t|":
+        with opened(path, column, None, None, (), delimiter, None) as (table, is_text):
+            rows = [(row, [_text(cell) for cell in raw]) for row, raw in table]
+        rows = [(row, cells) for row, cells in rows if any(cells)]
+        if rows and "email" in titles and all(_is_address(cells) for _, cells in rows):
+            rows.insert(0, (0, ["email"]))
+        with contextlib.suppress(StopIteration):
+            top = next(i for i, row in enumerate(rows) if titles & set(map(squashed, row[1])))
+            header = [squashed(cell) for cell in rows[top][1]]
+            for row, cells in rows[top + 1 :]:
+                if is_text and any(cells[len(header) :]):
+                    raise ModelError(
+                        f"row {row} of {path.name} has too many cells; put a text that has a "
+                        f"{delimiter!r} in double quotes"
+                    )
+            below = [(row, cells) for row, cells in rows[top + 1 :] if cells != rows[top][1]]
+            return header, [(row, dict(zip(header, cells))) for row, cells in below]
+    return [], []
 
 
-def words_in(text: str, words: Iterable[str]) -> list[str]:
-    """The words that stand whole in the text. Of two that start alike, the longer counts."""
-    spelled = {word.lower(): word for word in sorted(words, key=len, reverse=True)}
-    pattern = rf"(?<![^\W_])({'|'.join(map(re.escape, spelled))})(?![^\W_])"
-    return sorted({spelled[word] for word in re.findall(pattern, text.lower())})
+def words(text: str) -> list[str]:
+    """The words of a name, without the capitals, accents and apostrophes that platforms drop."""
+    text = unicodedata.normalize("NFKD", re.sub("['’]", "", text).casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in text if unicodedata.category(c)[0] != "M"))
+
+
+def squashed(text: str) -> str:
+    """The words of a text, run together."""
+    return "".join(words(text))
+
+
+def _id(student: Student, row: int) -> str:
+    field = next((field for field in IDENTIFIERS if field in student), "id")
+    who = student.get(field, "").removeprefix("#")
+    if field in ("username", "email") and not ID.fullmatch(who):
+        who = re.sub(r"[^\w.@-]", "-", who, flags=re.ASCII)[:64].strip("._@-")
+    if not ID.fullmatch(who):
+        raise ModelError(
+            f"row {row} has the id {shown(who)}; an id begins and ends with one of A-Z, a-z or "
+            "0-9, and may have . _ - @ in between; --id-column takes another column"
+        )
+    return who
+
+
+def _name(student: Student, whole: bool) -> str:
+    first, last, name = (student.get(field, "") for field in ("first", "last", "name"))
+    if whole or (first and last):
+        return f"{first} {last}".strip()
+    if squashed(first + last) in squashed(name):
+        return name
+    return " ".join(filter(None, [first, name, last]))  # as in Vorname, Name or Nombre, Apellidos
+
+
+def _platform(header: list[str]) -> str:
+    fields = {field for field, titles in HEADERS.items() if {*titles.split()} & {*header}}
+    if {"id", "section"} <= fields and header[0] in ("student", "lastname"):
+        return "canvas"
+    if {"orgdefinedid", "endoflineindicator"} & {*header}:
+        return "brightspace"
+    if {"username", "last"} <= fields and (
+        "studentid" in header or fields.isdisjoint({"email", "number"})
+    ):
+        return "blackboard"
+    is_moodles = {"last", "participant"} & fields and ("email" in fields or "idnumber" in header)
+    return "moodle" if is_moodles else ""
+
+
+def _is_address(cells: list[str]) -> bool:
+    return bool(re.fullmatch(r"[^\s,;|@]+@[^\s,;|@]+ *", " ".join(cells)))
 
 
 def _text(cell: str | float) -> str:
     text = cell if isinstance(cell, str) else f"{cell:.15g}"
-    return " ".join(re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).split())
+    return " ".join(re.sub(r"[\x00-\x1f\u200b\ufffe\uffff]", " ", text).split())

@@ -1,30 +1,23 @@
 """Reading the list of students, and handing out."""
 
-import re
+import os
+import shutil
 import sys
-from pathlib import Path
 
 import openpyxl
 import pytest
+from homework_driver import OVENS, Term, contents
 
 import simlib as sl
-from simlib.cli.handout import workbook_home
-from simlib.cli.homework.roster import owner, read_roster
-from simlib.cli.launcher import main
+from simlib.cli.homework.roster import read_roster
 
 
-@pytest.fixture
-def assign(tmp_path):
-    def run(roster, *options):
-        (tmp_path / "class.csv").write_text(roster, encoding="utf-8")
-        paths = [str(tmp_path / "course"), str(tmp_path / "class.csv")]
-        return main(["homework", "assign", *paths, *(options or ["--sets", "set1"])])
-
-    return run
+def names(path, *columns):
+    return {who: student.get("name", "") for who, student in read_roster(path, *columns).items()}
 
 
-def files(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*.*")}
+def handouts(term):
+    return sorted(path.stem for path in contents(term.course / "handouts"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -39,7 +32,7 @@ def files(folder):
 )
 def test_a_list_as_people_save_it(tmp_path, text, encoding):
     (tmp_path / "class.csv").write_bytes(text.encode(encoding))
-    assert read_roster(tmp_path / "class.csv") == {"007": "Zoë Müller", "b.li": "Bo Li"}
+    assert names(tmp_path / "class.csv") == {"007": "Zoë Müller", "b.li": "Bo Li"}
 
 
 def test_a_workbook_with_numbers_for_ids(tmp_path):
@@ -47,7 +40,7 @@ def test_a_workbook_with_numbers_for_ids(tmp_path):
     for row in [("id", "name"), (20240117, "Ada"), ("007", None)]:
         book.active.append(row)
     book.save(tmp_path / "class.xlsx")
-    assert read_roster(tmp_path / "class.xlsx") == {"20240117": "Ada", "007": ""}
+    assert names(tmp_path / "class.xlsx") == {"20240117": "Ada", "007": ""}
 
 
 @pytest.mark.parametrize(
@@ -58,7 +51,7 @@ def test_a_workbook_with_numbers_for_ids(tmp_path):
         ("id,name\nada,Ada\nADA,Adam", "row 3 repeats the id"),
         ("id,name\n../ada,Ada", "row 2 has the id '../ada'"),
         ("id,name\nada,Ada\n,Bob", "row 3 has the id ''"),
-        ("id,name\nada,Ada\nbob,Li, Bob\ncy,Cy", "row 3 has too many cells"),
+        ("id,name\nada,Ada\nbob,Li, Bob\ncy,Cy", "row 3 of class.csv has too many cells"),
     ],
 )
 def test_a_bad_list_is_explained(tmp_path, text, message):
@@ -68,68 +61,88 @@ def test_a_bad_list_is_explained(tmp_path, text, message):
 
 
 @pytest.mark.parametrize(
-    ("path", "student"),
+    ("text", "columns", "student"),
     [
-        ("Ann/set1_bob.ipynb", "ann"),
-        ("Bob Li_881_assignsubmission_file/set1_ann.ipynb", "bob"),
-        ("download/set1_ann.b.ipynb", "ann.b"),
-        ("set1_bob (1).ipynb", "bob"),
-        ("set1_1.ipynb", "1"),
-        ("set1_joanne.ipynb", None),
-        ("bob_4711_set1_ann.ipynb", None),
-        ("ann.b_4711_set1_ann.ipynb", None),
+        ("Vorname;Nachname;ID-Nummer;E-Mail-Adresse\nAnn;Lee;;a@x.de", [], ("a@x.de", "Ann Lee")),
+        ("Prénom,Nom,Numéro d’identification\nAnn,Lee,7", [], ("7", "Ann Lee")),
+        ("Nombre,Apellido(s),Número de ID\nAnn,Lee,7", [], ("7", "Ann Lee")),
+        ("Student ID,Username,Name\n,alee,Ann Lee", [], ("alee", "Ann Lee")),
+        ("Email address\na@x.edu", [], ("a@x.edu", "")),
+        ("a@x.edu\n", [], ("a@x.edu", "")),
+        ("Imię,Nazwisko,Indeks\nAnn,Lee,7", ["indeks", ["Imię", "Nazwisko"]], ("7", "Ann Lee")),
+        ("id,login,name,who\n1,alee,x,Ann Lee", ["login", ["who"]], ("alee", "Ann Lee")),
     ],
 )
-def test_whose_a_file_is(path, student):
-    assert owner(Path(path), ["ann", "ann.b", "bob", "1"]) == student
+def test_other_headers(tmp_path, text, columns, student):
+    (tmp_path / "class.csv").write_text(text, encoding="utf-8")
+    assert list(names(tmp_path / "class.csv", *columns).items()) == [student]
 
 
-def test_a_late_student_changes_nobodys_paper(assign, tmp_path):
-    assert assign("id,name\nada,Ada\n") == 0
-    before = files(tmp_path / "course")
-    del before[tmp_path / "course/keys/students.json"]
-    assert assign("id,name\nbob,Bob\nADA,Ada L.\n") == 0
-    assert before.items() < files(tmp_path / "course").items()
-    handouts = sorted(path.name for path in files(tmp_path / "course/handouts"))
-    assert handouts == ["set1_ada.ipynb", "set1_bob.ipynb"]
+def test_a_late_student_gets_the_sets_that_are_out_and_changes_nobodys_paper(term):
+    for name in ("set1.py", "set2.py"):
+        term.write_set(name=name)
+    assert term.assign("id,name,email\n,Ada,ada@x.edu\n", "--sets", "set1") == 0
+    before = contents(term.course / "handouts")
+    shutil.rmtree(term.home / "own")  # the course has its own copy
+    assert term.assign("id,email\nbob,\n17,ADA@x.edu\n", own=False) == 0
+    assert before.items() < contents(term.course / "handouts").items()
+    assert handouts(term) == ["set1_ada@x.edu", "set1_bob"]
+    assert '"Ada"' in (term.course / "keys/students.json").read_text()
 
 
-def test_the_numbers_cannot_be_told_from_the_id(assign, tmp_path):
+def test_a_set_of_ones_own_keeps_its_name_against_a_shipped_one(term):
+    term.assign("id\nada\n")
+    assert term.assign("id\nbob\n", "--sets", "set1", own=False) == 0
+    assert b"One oven" in term.work("bob")
+    assert term.command("assign", "--sets", "set1_first_simulations") == 0
+    shipped = term.work("bob", name="set1_first_simulations")
+    term.hand_in({"bob/a.ipynb": term.work("bob"), "bob/b.ipynb": shipped})
+    assert term.grade() == 0 and term.marks() == {"ada": 0, "bob": 23}
+
+
+def test_the_numbers_cannot_be_told_from_the_id(term, tmp_path):
+    term.assign("id\nada\n")
     papers = []
-    for options in (["--seed", "5"], ["--seed", "5"], [], []):
-        assign("id\nada\n", "--sets", "set1", *options)
-        papers.append((tmp_path / "course/handouts/ada/set1_ada.ipynb").read_bytes())
-        (tmp_path / "course").rename(tmp_path / f"course {len(papers)}")
-    assert papers[0] == papers[1] and len(set(papers)) == 3
+    for number, options in enumerate([["--seed", 5], ["--seed", 5], [], [], []]):
+        other = Term(tmp_path, f"course {number}")
+        other.command("assign", tmp_path / "class.csv", "--sets", "set1", *options)
+        papers.append(other.work("ada", kind="handouts"))
+    assert papers[0] == papers[1] and len(set(papers)) == 4
 
 
-def test_a_handout_whose_key_is_lost_is_not_replaced(assign, tmp_path, capsys):
-    assign("id\nada\n")
-    (tmp_path / "course/keys/set1/ada.json").unlink()
-    before = files(tmp_path / "course")
-    assert assign("id\nada\n") == 1 and "restore keys/" in capsys.readouterr().err
-    assert files(tmp_path / "course") == before
+def test_ids_that_windows_reserves(term):
+    term.assign("id\ncon\nAux.li\n")
+    parts = {part.partition(".")[0].lower() for x in contents(term.course) for part in x.parts}
+    assert not parts & {"con", "aux"}
+    shutil.copytree(term.course / "solutions", term.course / "submitted", dirs_exist_ok=True)
+    assert term.grade() == 0 and term.marks() == {"con": 3, "Aux.li": 3}
 
 
-def test_the_manuals_own_set_can_be_handed_out_but_not_changed_later(assign, tmp_path, capsys):
-    manual = (workbook_home() / "docs/grading.md").read_text(encoding="utf-8")
-    code = re.search(r"(?s)```python\n(.*?)```", manual)[1]
-    (tmp_path / "set8_ovens.py").write_text(code)
-    assert assign("id\nada\n", "--from", str(tmp_path)) == 0
-    assert "(b)" in (tmp_path / "course/handouts/ada/set8_ada.ipynb").read_text()
-    (tmp_path / "set8_ovens.py").write_text(code.replace("points=1", "points=3"))
-    assert assign("id\nbob\n", "--from", str(tmp_path)) == 1
-    assert "handed out with other parts" in capsys.readouterr().err
+@pytest.mark.parametrize("writes", range(0, 17, 2))
+def test_a_run_that_is_cut_off_is_finished_by_the_next(term, monkeypatch, writes):
+    term.write_set()
+    term.write_set(OVENS, "set2.py")
+    left = iter([os.replace] * writes)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(os, "replace", lambda *paths: next(left, lambda *_: sys.exit())(*paths))
+        term.assign()
+    assert term.assign() == 0
+    assert handouts(term) == ["set1_ada", "set1_bob", "set2_ada", "set2_bob"]
 
 
-def test_mistakes_in_the_commands_are_explained(assign, tmp_path, capsys, monkeypatch):
-    pytest.importorskip("nbgrader")
-    grade = ["homework", "grade", str(tmp_path / "course")]
-    assert main(grade) == 1 and "assign first" in capsys.readouterr().err
-    assert assign("id\nada\n", "--sets", "set9") == 1 and "only 'set1'" in capsys.readouterr().err
-    assign("id\nada\n")
-    (tmp_path / "course/submitted/all.zip").touch()
-    assert main(grade) == 1 and "all.zip is no notebook" in capsys.readouterr().err
-    monkeypatch.delattr("simlib.cli.homework.grading")
-    monkeypatch.setitem(sys.modules, "simlib.cli.homework.grading", None)
-    assert main(grade) == 1 and '".[grading]"' in capsys.readouterr().err
+def test_a_handout_whose_key_is_lost_is_not_replaced(term):
+    term.assign()
+    (term.course / "keys/set1/ada.json").unlink()
+    before = contents(term.course)
+    assert term.assign() == 1 and "restore keys/" in term.said
+    assert contents(term.course) == before
+
+
+def test_mistakes_in_the_commands_are_explained(term, monkeypatch):
+    assert term.grade() == 1 and "assign first" in term.said
+    assert term.assign("id\nada\n", "--sets", "set99") == 1 and "only 'set1'" in term.said
+    assert term.assign("Imię,Indeks\nAnn,7\n") == 1 and "--id-column" in term.said
+    term.assign()
+    assert term.grade() == 1 and "holds no notebook" in term.said
+    monkeypatch.setitem(sys.modules, "simlib.cli.homework.course", None)
+    assert term.grade() == 1 and '".[grading]"' in term.said

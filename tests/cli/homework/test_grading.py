@@ -1,181 +1,207 @@
-"""From a list of students, through real kernels and nbgrader, to the table of marks."""
+"""Marks through a term: what goes into them, and what must not change them."""
 
-import csv
-import json
 import os
 import shutil
-import subprocess
 import sys
-import zipfile
 
-import nbformat
 import openpyxl
 import pytest
+from homework_driver import OVENS, Term, contents, zipped
 
 pytest.importorskip("nbgrader")
 
-from nbgrader.api import Gradebook
+from simlib.cli.homework import marking, running
 
-from simlib.cli.homework import marking
-from simlib.cli.launcher import main
-
-NAMES = {
-    "right": '=HYPERLINK("marks.csv","Ada")',
-    "wrong": "Zoë O'Neill, Jr.",
-    "copied": "+SUM(1;=2)",
-    "empty": "@home",
-    "endless": "<b>Max</b>",
-    "007": "1e5",
-    "blank": "#N/A",
-    "broken": "-Li",
-    "twice": "TRUE",
-}
+NAMES = ['=HYPERLINK("marks.csv")', "Zoë O'Neill, Jr.", "+SUM(1;=2)", "@home", "1e5", "TRUE"]
 
 
-def edit(source, target, change):
-    notebook = nbformat.read(source, 4)
-    change(notebook.cells)
-    target.parent.mkdir(exist_ok=True)
-    nbformat.write(notebook, target)
+def correct(term, *rows):
+    text = "\n".join(["id,set,part,points,comment", *rows])
+    (term.course / "corrections.csv").write_text(text, encoding="utf-8")
 
 
-def one_wrong_first_part_and_one_wrong_last(cells):
-    cells.append(nbformat.v4.new_code_cell("answer_1a *= 1.01; answer_2c += 1; 1 / 0"))
-    cells.append(nbformat.v4.new_code_cell("exit()"))
-    if sys.platform == "linux":  # this reserves too much memory, and so must stop at once
-        cells.append(nbformat.v4.new_code_cell("np.empty(2**32, 'u1'); answer_3a = 0"))
-    cells.append(nbformat.v4.new_code_cell("answer_4a = np.array([answer_4a])"))
-
-
-def never_ending(cells):
-    cells[5].source = "import time\nwhile True:\n    print('x' * 100_000); time.sleep(0.01)"
-
-
-def grade(course):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PATH", os.defpath)  # the README's environment is never activated
-        return main(["homework", "grade", str(course), "--seconds", "12"])
-
-
-def table(course, sheet="all marks"):
-    header, *rows = openpyxl.load_workbook(course / "marks.xlsx")[sheet].values
-    return {row[0]: dict(zip(header, row)) for row in rows}
-
-
-@pytest.fixture(scope="module")
-def course(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("grading")
-    with (folder / "class.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([("id", "name"), *NAMES.items()])
-    course, submitted = folder / "my course", folder / "my course" / "submitted"
-    arguments = [str(course), str(folder / "class.csv"), "--sets", "set1", "set2", "--seed", "1"]
-    assert main(["homework", "assign", *arguments]) == 0
-
-    def own(kind, student):
-        return course / kind / student / f"set1_{student}.ipynb"
-
-    shutil.copy(own("solutions", "right"), submitted / "Lovelace_4711_set1_right (1).ipynb")
-    edit(
-        own("solutions", "wrong"),
-        submitted / "wrong/a.ipynb",
-        one_wrong_first_part_and_one_wrong_last,
+@pytest.fixture
+def marked(term):
+    term.assign()
+    term.hand_in(
+        {"ada/a.ipynb": term.work("ada"), "bob/b.ipynb": term.work("bob", "answer_1b = 9")}
     )
-    edit(own("solutions", "right"), submitted / "copied/set1_right.ipynb", lambda cells: None)
-    edit(own("solutions", "endless"), submitted / "endless/b.ipynb", never_ending)
-    shutil.copy(own("handouts", "empty"), submitted)
-    (submitted / "set1_blank.ipynb").touch()
-    (submitted / "set1_broken.ipynb").write_bytes(own("solutions", "broken").read_bytes()[:900])
-    shutil.copy(own("handouts", "twice"), submitted)
-    shutil.copy(own("solutions", "twice"), submitted / "twice_final.ipynb")
-    assert grade(course) == 1  # two of them need a person
-    return course
+    assert term.grade() == 0 and term.marks() == {"ada": 3, "bob": 1}
+    return term
 
 
-def test_each_kind_of_submission_gets_its_marks(course):
-    marks = table(course)
-    assert {student: (row["set1"], row["notes"]) for student, row in marks.items()} == {
-        "right": (20, None),
-        "wrong": (13, None),
-        "copied": (0, "set1: this notebook was handed out to right"),
-        "empty": (0, None),
-        "endless": (15, "set1: cells that crashed, or ran for over 12 s: 1"),
-        "007": (0, "set1: nothing was handed in"),
-        "blank": (0, "set1: the file is empty"),
-        "broken": (None, "set1: the file cannot be read as a notebook"),
-        "twice": (None, "set1: 2 notebooks were handed in; remove all but one"),
+@pytest.mark.slow
+def test_real_kernels_and_the_cause_of_each_zero(tmp_path):
+    term = Term(tmp_path)
+    term.assign("id\nright\nlost\nidle\nempty\n")
+    harmless = ["exit()", "answer_1a = ...\nanswer_1b = ..."]
+    if sys.platform == "linux":  # this reserves too much memory, and so must stop at once
+        harmless.append("np.empty(2**32, 'u1'); answer_1a = 0")
+    lost = term.work("lost", "import no_such_package\nanswer_1a = 1", kind="handouts")
+    idle = term.work("idle", kind="handouts")
+    term.hand_in({"right/a.ipynb": term.work("right", *harmless), "lost/a.ipynb": lost})
+    term.hand_in({"idle/a.ipynb": idle, "empty/a.ipynb": b""})
+    assert term.grade() == 0 and term.marks() == {"right": 3, "lost": 0, "idle": 0, "empty": 0}
+    assert term.marks("notes") == {
+        "right": "",
+        "lost": "set1: code cell 4 (import no_such_package): "
+        "ModuleNotFoundError: No module named 'no_such_package'",
+        "idle": "set1: no answer is filled in",
+        "empty": "set1: empty/a.ipynb is empty",
     }
-    assert "set2" not in marks["right"]  # nobody has handed it in yet
-    assert list(table(course, "set1")["wrong"].values())[2:8] == [0, 0, 0, 1, 2, 0]
 
 
-def test_a_name_stays_text(course):
-    book = openpyxl.load_workbook(course / "marks.xlsx")
-    for sheet in book:
-        assert {row[0].value: row[1].value for row in list(sheet)[1:]} == NAMES
-        assert {cell.data_type for row in sheet for cell in row[:2]} == {"s"}
-    with zipfile.ZipFile(course / "marks.xlsx") as archive:
-        assert not any(b"<f>" in archive.read(part) for part in archive.namelist())
-    with (course / "marks.csv").open(encoding="utf-8-sig", newline="") as file:
-        names = {row["id"]: row["name"] for row in csv.DictReader(file)}
-    guarded = {student: f"'{name}" for student, name in NAMES.items()}
-    assert names == guarded | {"wrong": NAMES["wrong"], "copied": "'+SUM(1;'=2)"}
-
-
-def test_the_feedback_gives_the_reasons(course):
-    page = (course / "feedback/wrong/set1_wrong.html").read_text(encoding="utf-8")
-    assert "is too high. With your numbers it is" in page and "only with a right part (a)" in page
-    assert (course / "feedback/endless/set1_endless.html").stat().st_size < 1_000_000
-
-
-def test_a_second_round_runs_only_what_changed_and_keeps_a_lecturers_marks(
-    course, tmp_path, capsys
-):
-    course = shutil.copytree(course, tmp_path / "moved")
-    for path in (course / "submitted").iterdir():
-        if path.name not in ("wrong", "set1_empty.ipynb"):
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
-    shutil.copy(course / "solutions/empty/set1_empty.ipynb", course / "submitted")
-    (course / "submitted/set1_nobody.ipynb").write_text("{}")
-    with Gradebook(f"sqlite:///{course / 'nbgrader/gradebook.db'}") as book:
-        book.find_grade("1b", "set1", "set1", "wrong").manual_score = 1.5
-        book.db.commit()
-    unchanged = course / "nbgrader/autograded/wrong/set1/set1.ipynb"
-    before = unchanged.stat().st_mtime_ns
-    assert grade(course) == 1
-    assert "whose is set1_nobody.ipynb?" in capsys.readouterr().err
-    marks = table(course)
-    assert [marks[student]["total"] for student in ("wrong", "empty", "right")] == [14.5, 20, 0]
-    assert unchanged.stat().st_mtime_ns == before
-
-
-def test_a_damaged_gradebook_is_reported_and_the_marks_stay(course, tmp_path, capsys):
-    course = shutil.copytree(course, tmp_path / "moved")
-    before = table(course)
-    (course / "nbgrader/gradebook.db").write_text("This is no database. " * 100)
-    assert grade(course) == 1
-    assert "cannot set up set1; nbgrader/log.txt says why" in capsys.readouterr().err
-    assert "not a database" in (course / "nbgrader/log.txt").read_text(encoding="utf-8")
-    assert table(course) == before
-
-
-def test_nbgraders_own_command_gives_the_same_marks(course, tmp_path):
-    root = shutil.copytree(course, tmp_path / "moved") / "nbgrader"
-    with Gradebook(f"sqlite:///{root / 'gradebook.db'}") as book:
-        book.remove_submission("set1", "wrong")
-    command = [sys.executable, "-m", "nbgrader", "autograde", "set1", "--student=wrong", "--force"]
-    subprocess.run(command, cwd=root, check=True, capture_output=True)
-    with Gradebook(f"sqlite:///{root / 'gradebook.db'}") as book:
-        assert book.find_submission("set1", "wrong").score == 13
-
-
+@pytest.mark.slow
 def test_a_cell_that_will_not_stop_costs_only_itself():
-    stubborn = "import signal, time\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(600)"
-    sources = ["x = 6", stubborn, "import os; os._exit(1)", "print(7 * x)"]
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
-    config = marking.configure(marking.Config({"Run": {"timeout": 2, "iopub_timeout": 2}}))
-    cells = marking.Run(config=config).preprocess(notebook, {})[0].cells
-    assert [cell.outputs[0].ename for cell in cells[1:3]] == [marking.STOPPED] * 2
-    assert cells[3].outputs[0].text == "42\n"
+    endless = "y = 7\nwhile True:\n    print('x' * 100_000); time.sleep(0.01)"
+    stubborn = "signal.signal(signal.SIGINT, signal.SIG_IGN)\ntime.sleep(600)"
+    code = ["import os, signal, time; x = 6", stubborn, "os._exit(1)", endless, "answer_1a = x * y"]
+    result = running.run(code, ["1a"], [], 2)
+    assert result["answers"] == {"1a": 42} and len(str(result["outputs"])) < 300_000
+    assert [cell[-1]["ename"] for cell in result["outputs"][1:4]] == [running.STOPPED] * 3
+
+
+def test_marks_and_feedback_outlast_files_options_and_another_assign(marked, monkeypatch):
+    before, pages = marked.rows(), contents(marked.course / "feedback")
+    monkeypatch.setattr(running, "run", None)  # nothing may run again
+    assert marked.grade("--seconds", 1) == 0 and marked.rows() == before
+    shutil.rmtree(marked.course / "submitted")
+    assert marked.assign("id\nada\n") == 0 and marked.grade() == 0
+    assert marked.rows() == before and contents(marked.course / "feedback") == pages
+    assert not (marked.course / "kept").exists()
+
+
+def test_a_longer_limit_is_remembered(marked, monkeypatch):
+    marked.grade("--again", "--seconds", 300)
+    limits, run = [], running.run
+    monkeypatch.setattr(running, "run", lambda *given: limits.append(given[-1]) or run(*given))
+    assert marked.grade("--again") == 0 and limits == [300, 300]
+
+
+def test_a_second_download_replaces_only_the_work_that_is_new(marked):
+    marked.hand_in({"later.zip": zipped({"bob/b.ipynb": marked.work("bob")})})
+    for _ in range(2):
+        assert marked.grade() == 0 and marked.marks() == {"ada": 3, "bob": 3}
+        assert "replaces earlier work, which earned 1" in marked.marks("notes")["bob"]
+
+
+def test_of_two_notebooks_only_an_untouched_one_is_passed_over(term):
+    term.assign()
+    term.hand_in(
+        {"ada/a.ipynb": term.work("ada"), "ada/b.ipynb": term.work("ada", kind="handouts")}
+    )
+    term.hand_in(
+        {"bob/a.ipynb": term.work("bob"), "bob/b.ipynb": term.work("bob", "answer_1b = 9")}
+    )
+    assert term.grade() == 1 and term.marks() == {"ada": 3, "bob": None}
+    assert "bob/a.ipynb, bob/b.ipynb" in term.said
+
+
+def test_a_run_that_is_cut_off_is_finished_by_the_next(term, monkeypatch):
+    term.assign()
+    term.hand_in({f"{who}/a.ipynb": term.work(who) for who in ("ada", "bob")})
+    replace = os.replace
+    for writes in range(8):
+        left = iter([replace] * writes)
+        with monkeypatch.context() as patch, pytest.raises(SystemExit):
+            patch.setattr(
+                os, "replace", lambda *paths, x=left: next(x, lambda *_: sys.exit())(*paths)
+            )
+            term.grade("--again")
+            sys.exit()
+    assert term.grade() == 0 and term.marks() == {"ada": 3, "bob": 3}
+    assert not (term.course / "kept").exists()
+
+
+def test_the_lecturers_points_overrule_and_are_noted(marked):
+    marked.assign("id\n007\n")
+    correct(marked, 'bob,set1,1b,"1,5",Right <b>method</b>', "7,set1,,2,On paper")
+    typed = (marked.course / "corrections.csv").read_bytes()
+    assert marked.grade() == 0 and marked.marks() == {"ada": 3, "bob": 2.5, "007": 2}
+    assert "1b was set to 1.5 by the lecturer" in marked.marks("notes")["bob"]
+    assert "Right &lt;b&gt;method" in marked.page("bob") and "On paper" in marked.page("007")
+    assert (marked.course / "corrections.csv").read_bytes() == typed
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("bbo,set1,1b,1,", "did you mean 'bob'"),
+        ("bob,set2,1b,1,", "was not given"),
+        ("bob,set1,7z,1,", "has the part '7z'"),
+        ("bob,set1,1b,15,", "from 0 to 2"),
+        ("bob,set1,1b,full,", "from 0 to 2"),
+        ("bob,set1,1b,1,\nbob,set1,1B,2,", "row 3 of corrections.csv repeats"),
+    ],
+)
+def test_a_mistaken_correction_changes_nothing(marked, row, message):
+    correct(marked, row)
+    assert marked.grade() == 1 and message in marked.said and marked.marks()["bob"] == 1
+
+
+def test_a_written_answer_waits_for_the_lecturer(term):
+    written = 'yield Part("Why?", None, 4)\n\n    def solution'
+    source = OVENS.replace("\n    def solution", f"        {written}")
+    term.write_set(source.replace("self.baking / 60\n", 'self.baking / 60, "Because."\n'))
+    assert term.assign() == 0, term.said
+    term.hand_in(
+        {"ada/a.ipynb": term.work("ada"), "bob/b.ipynb": term.work("bob", "answer_1c = ''")}
+    )
+    assert term.grade() == 1 and term.marks() == {"ada": None, "bob": 3}
+    sheet = openpyxl.load_workbook(term.course / "marks.xlsx")["written answers"]
+    assert list(sheet.values)[1] == ("ada", "Ada Lovelace", "set1", "1c", "Because.")
+    correct(term, "ada,set1,1c,3,Say more.")
+    assert term.grade() == 0 and term.marks()["ada"] == 6
+
+
+def test_an_edited_table_is_kept(marked):
+    book = openpyxl.load_workbook(marked.course / "marks.xlsx")
+    book.active["C2"] = "see me"
+    book.save(marked.course / "marks.xlsx")
+    edited = (marked.course / "marks.xlsx").read_bytes()
+    assert marked.grade() == 0 and "use corrections.csv" in marked.said
+    assert list(contents(marked.course / "kept").values()) == [edited]
+
+
+def test_an_open_table_is_named(marked, monkeypatch):
+    def refuse(draft, path):
+        raise PermissionError(13, "Access is denied", str(draft), None, str(path))
+
+    (marked.course / "marks.xlsx").unlink()
+    monkeypatch.setattr(os, "replace", refuse)
+    assert marked.grade() == 1 and "Close marks.xlsx" in marked.said
+
+
+def test_a_name_stays_text(term):
+    quoted = (name.replace('"', '""') for name in NAMES)
+    term.assign("id,name\n" + "".join(f'00{i},"{name}"\n' for i, name in enumerate(quoted)))
+    term.hand_in({"000/a.ipynb": term.work("000")})
+    assert term.grade() == 0
+    for sheet in openpyxl.load_workbook(term.course / "marks.xlsx"):
+        assert [row[1].value for row in list(sheet)[1:]] == NAMES
+        assert {cell.data_type for row in sheet for cell in row[:2]} == {"s"}
+    guarded = [f"'{NAMES[0]}", NAMES[1], "'+SUM(1;'=2)", "'@home", "'1e5", "'TRUE"]
+    assert [row[1] for row in term.rows()[1:]] == guarded
+
+
+def test_the_feedback_is_in_order_and_inert(term, monkeypatch):
+    term.write_set(OVENS.replace("minutes.", r"minutes, so $\rho = \frac{a}{b}$."))
+    term.assign()
+    script, run = "<script>alert(1)</script>", running.run
+    prose = f'{{"cell_type": "markdown", "source": "My *idea* {script} ![](a.png)"}}, '
+    work = term.work("ada", f"answer_1b = '{script}'").replace(
+        b'"cells": [', f'"cells": [{prose}'.encode()
+    )
+    shown = [
+        {"output_type": "display_data", "data": {"text/html": script, "image/png": f'">{script}'}}
+    ]
+    monkeypatch.setattr(running, "run", lambda *x: run(*x) | {"outputs": [shown] * len(x[0])})
+    term.hand_in({"ada/a.ipynb": work})
+    term.grade()
+    page = term.page("ada").partition("</style>")[2]
+    order = ["Ada Lovelace", "1 of 3 points", "<mfrac>", "What share", ">&lt;script", "With your"]
+    places = [page.index(text) for text in [*order, "<em>idea</em>"]]
+    assert places == sorted(places) and "<script" not in page and 'src="a.png' not in page
 
 
 @pytest.mark.parametrize(
@@ -188,8 +214,6 @@ def test_a_cell_that_will_not_stop_costs_only_itself():
     ],
 )
 def test_forms_of_an_answer(expected, right, wrong):
-    key = {"1a": {"answer": expected, "rel": 0.001, "within": None}}
-    earns = [
-        not marking.faults({"1a": json.loads(json.dumps(a))}, key)["1a"] for a in right + wrong
-    ]
-    assert earns == [True] * len(right) + [False] * len(wrong)
+    key = {"1a": {"answer": expected, "points": 1, "rel": 0.001, "within": None}}
+    earned = [marking.verdicts({"1a": x}, key, None)["1a"]["points"] for x in right + wrong]
+    assert earned == [1] * len(right) + [0] * len(wrong)
