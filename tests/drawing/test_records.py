@@ -144,3 +144,68 @@ def test_bad_input_is_refused(draw, record, options, message):
         record = sl.simulate(sl.flow_line([sl.Deterministic(1)]), until=5)
     with pytest.raises(sl.ModelError, match=message):
         draw(record, **options)
+
+
+def routes_of(story, stations):
+    def model(sim):
+        machines = {name: sl.Resource(sim, name=name) for name in stations}
+        work = sl.Exponential(mean=1)
+
+        def steps(names):
+            for name in names:
+                yield from machines[name].use(work)
+
+        sim.arrivals(lambda job: story(sim, machines, steps), sl.Exponential(mean=3))
+
+    routes = footage_of(sl.simulate(model, 200, seed=1, record=True), 200).floor.routes
+    assert not any(routes.values())  # all jobs take each route, so none is labelled with a share
+    return {(origin or "<") + (target or ">") for origin, target in routes}
+
+
+def test_a_job_that_splits_is_drawn_in_branches():
+    def story(sim, machines, steps):
+        yield from steps("a")
+        for part in [sim.process(steps(branch)) for branch in ("bc", "d", "ef")]:
+            yield part
+        yield from steps("g")
+
+    assert routes_of(story, "abcdefg") == {
+        "<a",
+        "ab",
+        "bc",
+        "cg",
+        "ad",
+        "dg",
+        "ae",
+        "ef",
+        "fg",
+        "g>",
+    }
+
+
+def test_a_fixture_that_is_held_is_no_branch():
+    def story(sim, machines, steps):
+        with machines["f"].request() as turn:
+            yield turn
+            yield from steps("ab")
+
+    assert routes_of(story, "abf") == {"<f", "fa", "ab", "b>"}
+
+
+def test_the_bars_of_a_function_add_up_to_what_the_run_measured():
+    def shop(sim):
+        mill = sl.Resource(sim, servers=2, name="mill")
+
+        def failures():
+            while True:
+                yield 7
+                yield from mill.use(2, priority=-1, preempt=True)
+
+        sim.process(failures())
+        sim.arrivals(lambda job: mill.use(sl.Uniform(1, 2)), sl.Exponential(mean=1))
+
+    run = sl.simulate(shop, 60, seed=1, record=True)
+    drawn = sum(end - start for row in bars(sl.plot_timeline(run)) for start, end in row)
+    mill = run.stations.loc["mill"]
+    assert len(run.pauses) and drawn == pytest.approx((mill.utilization + mill.other_use) * 120)
+    assert sl.animate(run).outputs == sl.animate(shop, 60, seed=1).outputs
