@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import simlib as sl
+from simlib.engine.arrivals import arrivals
 
 
 @dataclass(eq=False)
@@ -320,9 +321,10 @@ class EngineNetwork:
     """Run it with `.run(until)`. `.log` holds (time, event, job, class, station)."""
 
     def __init__(self, network, seed, warmup=0):
-        self.network, self.seed, self.sim, self.log = network, seed, sl.Simulation(), []
+        self.network, self.seed, self.log = network, seed, []
+        self.sim = sl.Simulation(seed=seed, trace=lambda event: self.observe())
         self.warmup, self.observed, self.areas = warmup, 0, defaultdict(float)
-        self.streams, self.numbers, self.stamps = {}, itertools.count(), itertools.count()
+        self.numbers, self.stamps = itertools.count(), itertools.count()
         self.crews = {name: Crew(size) for name, size in (network.crews or {}).items()}
         self.stops = {name: Stop(self, name) for name in network.stations}
         self.roomy = []  # the stations that may have room for blocked or new jobs
@@ -353,17 +355,12 @@ class EngineNetwork:
     def observe(self):
         elapsed = max(self.sim.now, self.warmup) - max(self.observed, self.warmup)
         self.observed = self.sim.now
-        for name, part in (self.stops | self.crews).items():
+        for name, part in (self.stops | self.crews).items() if elapsed else ():
             for count, value in part.counts().items():
                 self.areas[name, count] += value * elapsed
 
     def after(self, delay, action):
-        def fire():
-            self.observe()
-            action()
-            self.finish_instant()
-
-        return self.sim.schedule(delay, fire)
+        return self.sim.schedule(delay, lambda: (action(), self.finish_instant()))
 
     def finish_instant(self):
         while self.roomy:
@@ -399,18 +396,13 @@ class EngineNetwork:
         job.place = next(n for n, stop in enumerate(steps) if stop.has_room(job.job_class))
         steps[job.place].admit(job)
 
-    def stream(self, *labels):
-        if labels not in self.streams:
-            self.streams[labels] = sl.named_stream(self.seed, *labels)
-        return self.streams[labels]
-
     def draw(self, times, *labels):
-        return times.sample(self.stream(*labels))
+        return times.sample(self.sim.stream(*labels))
 
     def pick(self, shares, *labels):
         if list(shares.values()) == [1]:
             return next(iter(shares))
-        u = self.stream(*labels).random() if shares else None
+        u = self.sim.stream(*labels).random() if shares else None
         return next(
             (k for k, s in zip(shares, itertools.accumulate(shares.values())) if u <= s), None
         )
@@ -438,39 +430,16 @@ class EngineNetwork:
     def open(self, door, job_class, stream):
         stream = stream if isinstance(stream, sl.Arrivals) else sl.Arrivals(stream)
         labels = (*filter(None, [door]), "job" if stream.mix else job_class)
-        moments = itertools.islice(self.moments(stream, labels), stream.count)
 
-        def plan_next():
-            if (moment := next(moments, math.inf)) < (stream.closes or math.inf):
-                self.after(moment - self.sim.now, arrive)
+        def enter(newcomer):
+            job = self.new_job(newcomer.job_class if stream.mix else job_class)
+            stop = self.shortest(door or self.network.routes[job.job_class][0], None)
+            if stop.has_room(job.job_class):
+                stop.admit(job)
+            else:
+                stop.note("lost", job)
+            yield 0  # for the rest of its batch
+            self.finish_instant()
 
-        def arrive():
-            fixed = isinstance(stream.batch, int)
-            for _ in range(
-                stream.batch if fixed else int(self.draw(stream.batch, "batch", *labels))
-            ):
-                job = self.new_job(self.pick(stream.mix or {job_class: 1}, "mix", *labels))
-                stop = self.shortest(door or self.network.routes[job.job_class][0], None)
-                if stop.has_room(job.job_class):
-                    stop.admit(job)
-                else:
-                    stop.note("lost", job)
-            plan_next()
-
-        plan_next()
-
-    def moments(self, stream, labels):
-        yield from stream.times or ()
-        now, period = 0.0, 0
-        while stream.gaps:
-            now += self.draw(stream.gaps, "arrivals", *labels)
-            yield now
-        while stream.rates:  # use up one expected arrival's worth of luck, period by period
-            luck = -math.log(1 - self.stream("arrivals", *labels).random())
-            while True:
-                rate, end = stream.rates[period % len(stream.rates)], (period + 1) * stream.period
-                if luck < rate * (end - now):
-                    break
-                luck, now, period = luck - rate * (end - now), end, period + 1
-            now += luck / rate
-            yield now
+        rng = self.sim.stream("arrivals", *labels)
+        self.sim.process(arrivals(self.sim, enter, stream, labels, rng))

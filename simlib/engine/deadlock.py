@@ -78,7 +78,7 @@ def deadlock_error(sim: Any, members: list[Process]) -> DeadlockError:
 
 def described(sim: Any, processes: list[Process]) -> str:
     """What each of these holds and wants."""
-    lines = []
+    lines: dict[Any, str] = {}
     for process in processes[:MOST_NAMED]:
         job, wish = process._job, process._awaited
         own = [each for each in sim._processes.values() if job and each._job is job] or [process]
@@ -91,6 +91,7 @@ def described(sim: Any, processes: list[Process]) -> str:
             plain = (each for each in wish.resource._holders if each.work is None)
             if gone := next((r for r in plain if not (r._asker or r._process).alive), None):
                 wants += f", which {gone.job or gone._process} has taken and never released"
-        lines.append(f"{job or process} holds {held or 'nothing'} and {wants}")
+        line = f"{job or process} holds {held or 'nothing'} and {wants}"
+        lines.setdefault(process if held else wants, line)  # one stands for a whole queue
     more = len(processes) - len(lines)
-    return "; ".join(lines + [f"and {more:,} more"] * bool(more))
+    return "; ".join([*lines.values(), *[f"and {more:,} more"] * bool(more)])

@@ -24,7 +24,7 @@ class Sums:
     """Of one resource or one class of jobs, since the warm-up."""
 
     def __init__(self) -> None:
-        self.visits = self.abandoned = self.gave_up = self.completions = 0
+        self.came = self.visits = self.gave_up = self.completions = 0
         self.total_wait = self.total_stay = self.total_flow_time = 0.0
         self.waiting_area = self.working_area = self.other_area = self.present_area = 0.0
 
@@ -114,11 +114,11 @@ class Ledger:
         if request.job is None:
             sums.other_area += held
             return
+        sums.came += 1
         sums.waiting_area += waited
         sums.working_area += held
         if request.started is None:
-            sums.abandoned += 1
-            sums.gave_up += request.gave_up
+            sums.gave_up += request.gave_up and (request.arrived > self.warmup or not self.warmup)
         else:
             sums.visits += 1
             sums.total_wait += waited
@@ -205,6 +205,7 @@ class Ledger:
             monitor.reset()
 
     def _book_open_visits(self, sign: int) -> list[Request]:
+        """A visit is booked whole as it ends. So add the open ones at the end, less the warm-up."""
         requests = []
         for resource in self.named("resource").values():
             sums = self.by_resource[resource]
@@ -214,6 +215,7 @@ class Ledger:
                 if request.job is None:
                     sums.other_area += held
                 else:
+                    sums.came += sign
                     sums.working_area += held
                     sums.waiting_area += sign * (request.waited + spell * (not holds))
                 requests.append(request)
@@ -228,13 +230,11 @@ class Ledger:
             self._note_job(job, math.nan, False) if self.record else None
         for request in still_there if self.record else ():
             self._note_visit(request, math.nan)
-        staying = Counter(request.resource for request in still_there if request.job)
         for resource in self.named("resource").values():
             sums = self.by_resource[resource]
             row = vars(sums) | {
                 "present_area": sums.waiting_area + sums.working_area,
                 "duty_area": span and resource._duty.mean * span,
-                "came": sums.visits + sums.abandoned + staying[resource],
                 "turned_away": 0,
             }
             for column, value in row.items():

@@ -14,6 +14,8 @@ from simlib.times import same_time
 if TYPE_CHECKING:
     from simlib.engine.simulation import Simulation
 
+_NUMBERS = {float, int}
+
 
 class Interrupt(Exception):
     """Raised inside a process, at the `yield` where it waits, by `process.interrupt(cause)`."""
@@ -183,8 +185,7 @@ def resume(process: Process) -> None:
             wish = process._generator.throw(process._interrupts.pop(0))
         else:
             wish = process._generator.send(None if type(awaited) is Event else awaited._answer())
-        is_number = type(wish) is float or type(wish) is int
-        if is_number and 0.0 <= wish < 1e300 and not process._interrupts:
+        if type(wish) in _NUMBERS and 0.0 <= wish < 1e300 and not process._interrupts:
             process._awaited = sim._events.add(sim.now, wish, resume, (process,))  # kept quick
         else:
             process._wait_for(wish)

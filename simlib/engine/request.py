@@ -55,9 +55,10 @@ class Request(Wish):
         if self.patience is not None and self.started is None:
             self._timer = sim._events.add(sim.now, self.patience, self._lose_patience, ())
 
-    def _begin(self) -> None:
-        """It has been given a server."""
+    def _start(self) -> None:
+        """Take a server."""
         sim, resource = self._sim, self.resource
+        resource._holders[self] = None
         now = sim.now
         wait, self.since = now - self.since, now
         self.waited += wait

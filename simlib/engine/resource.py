@@ -1,4 +1,8 @@
-"""Resources: servers that processes queue for."""
+"""Resources: servers that processes queue for.
+
+Read `_join` and `_serve_queue`: they are the whole of a plain queue. Rules, pre-emption and shifts
+are in rules.py, and the question of whose server a `release()` means is in holders.py.
+"""
 
 from collections.abc import Callable, Generator
 from heapq import heappop, heappush
@@ -104,42 +108,37 @@ class Resource:
         if not discarding():
             holders.to_release(self, _request)._end()
 
-    # The whole life of a request: it joins, perhaps waits, starts, and leaves.
-
     def _join(self, request: Request) -> None:
+        """A request comes. It starts if a server is free, and otherwise it waits."""
         if self._rule is None and len(self._holders) < self._duty.places:
-            self._start(request)
+            request._start()
             self._count_busy()
         else:
             self._wait(request)
 
-    def _wait(self, request: Request) -> None:
-        self._waiting[request] = None
-        self.number_in_queue._change_to(len(self._waiting))
-        if self._rule is None:
-            heappush(
-                self._line, (request.priority, request.job is not None, request.number, request)
-            )
-        else:
-            rules.choose_soon(self)
-
-    def _start(self, request: Request) -> None:
-        self._holders[request] = None
-        request._begin()
-
-    def _leave_queue(self, request: Request) -> None:
-        del self._waiting[request]  # it stays in the heap, and is skipped when its turn comes
-        self.number_in_queue._change_to(len(self._waiting))
-
     def _serve_queue(self) -> None:
+        """A server may have come free. Start the first in line, for as long as one is."""
         if self._rule is not None:
             rules.choose_soon(self)
         while self._line and len(self._holders) < self._duty.places:
             request = heappop(self._line)[-1]
             if request in self._waiting:
                 self._leave_queue(request)
-                self._start(request)
+                request._start()
         self._count_busy()
+
+    def _wait(self, request: Request) -> None:
+        self._waiting[request] = None
+        self.number_in_queue._change_to(len(self._waiting))
+        if self._rule is None:  # by priority; then what is no job, such as a repair; then in turn
+            is_job = request.job is not None
+            heappush(self._line, (request.priority, is_job, request.number, request))
+        else:
+            rules.choose_soon(self)
+
+    def _leave_queue(self, request: Request) -> None:
+        del self._waiting[request]  # one that gives up stays in the line, and is skipped there
+        self.number_in_queue._change_to(len(self._waiting))
 
     def _count_busy(self) -> None:
         if len(self._holders) != self.busy_servers._value:

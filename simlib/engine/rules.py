@@ -55,7 +55,7 @@ def displace(request: Any) -> None:
 
 def _admit(request: Any) -> None:
     request.resource._leave_queue(request)
-    request.resource._start(request)
+    request._start()
     request.resource._serve_queue()
 
 

@@ -1,4 +1,8 @@
-"""The clock, which jumps from one event to the next."""
+"""The clock, which jumps from one event to the next.
+
+All of it is in three steps: `schedule` puts a call on the event list, `_advance` takes the
+earliest off, and `_fire` sets the clock and makes the call. Processes and jobs are built on those.
+"""
 
 import itertools
 import math
@@ -6,8 +10,8 @@ from collections.abc import Callable, Generator
 from types import GeneratorType
 from typing import Any
 
+from simlib.engine import limits
 from simlib.engine.arrivals import start_arrivals
-from simlib.engine.deadlock import refuse_deadlock
 from simlib.engine.draws import Streams
 from simlib.engine.event import Event
 from simlib.engine.event_list import EventList
@@ -15,12 +19,7 @@ from simlib.engine.job import Job, Story
 from simlib.engine.process import Process, checked_delay
 from simlib.engine.simpy_habits import explains_simpy
 from simlib.engine.stop_button import deferred_keyboard_interrupt
-from simlib.errors import ModelError, real, shown, whole_or_infinite
-from simlib.times import same_time
-
-# No program can tell whether a model will ever stop, so these two limits stand for "never".
-EVENTS_IN_ONE_INSTANT = 500_000
-EVENTS_WITHOUT_END_TIME = 5_000_000
+from simlib.errors import ModelError, shown
 
 
 @explains_simpy
@@ -59,16 +58,18 @@ class Simulation:
         if trace is not None and not callable(trace):
             raise ModelError(f"trace must be a function, as in trace=print, not {shown(trace)}")
         self.now = 0.0
-        self._events = EventList(EVENTS_IN_ONE_INSTANT)
-        self._streams = Streams(seed)
+        self._events = EventList(limits.EVENTS_IN_ONE_INSTANT)
         self._trace = trace
         self._running = self._stopped = False
-        self._slip: ModelError | None = None  # a mistake that could not be raised where it arose
+
+        # The clock needs no more. The rest is kept here for processes, jobs and resources.
+        self._streams = Streams(seed)
         self._processes: dict[Any, Process] = {}  # the living, safe from garbage collection
         self._active: Process | None = None  # the one that is taking a step
         self._active_job: Job | None = None  # and whose it is
         self._job_count, self._visit_numbers = 0, itertools.count()
         self._named: dict[tuple[str, str], Any] = {}  # resources and stocks, by kind and name
+        self._slip: ModelError | None = None  # a forgotten yield, which ends the run
         self._ledger: Any = None  # `simulate` measures the run with one
 
     def schedule(self, delay: float, action: Callable[..., Any], *arguments: Any) -> Event:
@@ -89,7 +90,7 @@ class Simulation:
                 return False
             most -= 1
             event = self._events.pop(end)
-            if event is None:
+            if event is None:  # nothing more is due, so the clock goes to the end
                 if end < math.inf:
                     self.now, self._events.drift = end, 0.0
                 break
@@ -125,27 +126,17 @@ class Simulation:
             A run that needs more events than this is taken to be endless, and raises ModelError.
             The default is five million without an end time, and no limit with one.
         """
-        end, most = self._checked_limits(until, stop_when, max_events)
+        end, most = limits.checked(self, until, stop_when, max_events)
         self._stopped, self._running = bool(self._slip), True
         self._events.begin_run()
         try:
             with deferred_keyboard_interrupt(self.stop):
-                is_over = self._advance(end, most, stop_when)
+                if not self._advance(end, most, stop_when):
+                    limits.refuse_more_events(self, end, most)
+                    self._advance(end, 1)  # only the clock is left to move
         finally:
             self._running = False
-        if not is_over and self._events.any(lambda e: e.time <= end or same_time(e.time, end)):
-            raise ModelError(
-                f"the run has not stopped after {most:,.0f} events, at time {self.now:g}; "
-                "give it an end, as in run(until=480), or allow more with max_events="
-            )
-        if not is_over:
-            self._advance(end, 1)  # only the clock is left to move
-        if not self._stopped and not self._events.any():
-            refuse_deadlock(self)
-            if end == math.inf and stop_when and not stop_when():
-                raise ModelError(
-                    f"no event is left at time {self.now:g}, so stop_when can never hold"
-                )
+        limits.refuse_standstill(self, end, stop_when)
 
     def step(self) -> Event | None:
         """Fire the next event and return it, or return None if there is none."""
@@ -177,22 +168,6 @@ class Simulation:
     def stream(self, *labels: str) -> Any:
         """Return the run's generator for one purpose, as in `sim.stream("scrap").random()`."""
         return self._streams[labels]
-
-    def _checked_limits(self, until: Any, stop_when: Any, max_events: Any) -> tuple[float, float]:
-        if isinstance(until, Process | Job):
-            raise ModelError("until is a time; write run(stop_when=lambda: not process.alive)")
-        end = math.inf if until is None else real("until", until)
-        if end < self.now and not same_time(end, self.now):
-            raise ModelError(f"until is {end:g}, but the clock already shows {self.now:g}")
-        if stop_when is not None and not callable(stop_when):
-            raise ModelError("stop_when must be a function, as in stop_when=lambda: made >= 100")
-        if self._ledger:
-            raise ModelError("simulate runs the model; leave out sim.run(), and give it until=")
-        if self._running:
-            raise ModelError("an event cannot call run(), since a run is under way; use schedule()")
-        if max_events is None:
-            max_events = EVENTS_WITHOUT_END_TIME if end == math.inf else math.inf
-        return max(end, self.now), whole_or_infinite("max_events", max_events)
 
     def __repr__(self) -> str:
         return f"<Simulation at time {self.now:g}, events pending: {len(self.pending)}>"

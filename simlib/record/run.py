@@ -240,7 +240,8 @@ class Run(Result):
         totals = (
             f"{name.replace('_', ' ')} {digits(getattr(self, name))}" for name in CLASS_MEASURES
         )
-        ends = ", ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes.items())
+        ends = ", ".join(f"{count:,} {outcome}" for outcome, count in self.outcomes.most_common(8))
+        ends += ", and others" * (len(self.outcomes) > 8)
         lines = [self.title, ", ".join(totals), *([f"other outcomes: {ends}"] if ends else [])]
         tables = [self.stations, *([self.classes] if len(self.classes) > 1 else []), self.stocks]
         return lines + self.notes, [table.rename_axis(None) for table in tables if len(table)]

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from simlib.errors import ModelError, non_negative, positive, real, whole
+from simlib.engine.simulation import Simulation
+from simlib.errors import ModelError, non_negative, positive, real, shown, whole
 from simlib.network.description import Network, require_network
 from simlib.progress import Progress
 from simlib.randomness.streams import checked_seed
@@ -90,6 +91,11 @@ def simulate(
         options: Any = {"completions": completions, "warmup": warmup, "period": period}
         options |= {"seed": seed, "record": record, "antithetic": bool(antithetic)}
         return simulate_function(network, None if end == math.inf else end, **options)
+    if network is None or isinstance(network, Mapping | Simulation):
+        raise ModelError(
+            f"expected a sl.Network or a function, not {shown(network)}; pass a function such as "
+            "def shop(sim): without calling it, as in sl.simulate(shop, until=480)"
+        )
     network = require_network(network)
     feeds = network.plan.feeds
     ends_anyway = completions or feeds and all(feed.arrivals.ends for feed in feeds)

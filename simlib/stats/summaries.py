@@ -139,6 +139,8 @@ def _measures_of_run(run: Any) -> dict[str, float]:
         if table is not None and (len(table) > 1 or attribute in ("stations", "stocks")):
             for place, row in zip(table.index, table.to_numpy().tolist()):
                 named |= {f"{name} {word} {place}": x for name, x in zip(table.columns, row)}
+    for name, monitor in getattr(run, "monitors", {}).items():
+        named[f"mean of {name}"] = monitor.mean if getattr(monitor, "count", 1) else math.nan
     return named
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simlib as sl
-from simlib.engine import simulation
+from simlib.engine import limits
 
 
 def finish_time(work, interruptions, repair):
@@ -218,7 +218,7 @@ def test_slips_with_resources_are_explained():
 
 
 def test_a_process_that_loops_in_no_time_is_named(monkeypatch):
-    monkeypatch.setattr(simulation, "EVENTS_IN_ONE_INSTANT", 100)
+    monkeypatch.setattr(limits, "EVENTS_IN_ONE_INSTANT", 100)
     sim = sl.Simulation()
     machine = sl.Resource(sim)
 

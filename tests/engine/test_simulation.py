@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simlib as sl
-from simlib.engine import simulation
+from simlib.engine import limits
 
 
 def test_ties_fire_in_the_order_scheduled():
@@ -159,7 +159,7 @@ def test_a_loop_that_takes_no_time_is_named():
 
 
 def test_many_events_at_one_time_are_not_taken_for_a_loop(monkeypatch):
-    monkeypatch.setattr(simulation, "EVENTS_IN_ONE_INSTANT", 10)
+    monkeypatch.setattr(limits, "EVENTS_IN_ONE_INSTANT", 10)
     sim, fired = sl.Simulation(), []
     for number in range(100):
         sim.schedule(number // 50, fired.append, number)
@@ -169,7 +169,7 @@ def test_many_events_at_one_time_are_not_taken_for_a_loop(monkeypatch):
 
 @pytest.mark.parametrize("until", [None, math.inf])
 def test_an_endless_run_is_stopped_and_can_be_given_an_end(monkeypatch, until):
-    monkeypatch.setattr(simulation, "EVENTS_WITHOUT_END_TIME", 1000)
+    monkeypatch.setattr(limits, "EVENTS_WITHOUT_END_TIME", 1000)
     sim, ticks = ticking()
     with pytest.raises(sl.ModelError, match="not stopped after 1,000 events"):
         sim.run(until)

@@ -82,65 +82,35 @@ def test_laws_factory(seed):
     assert run.time_shares.down["machine"] > 0
 
 
-def test_laws_factory_written_as_processes():
-    seed, until = 3, 4800
-    sim = sl.Simulation()
-    machine, inspection = sl.Resource(sim), sl.Resource(sim)
-    on_machine, flow_times = [], []
-    repaired_at = 0
+def test_laws_factory_written_as_a_function():
+    def factory(sim):
+        machine, inspection = (sl.Resource(sim, name=name) for name in ("machine", "inspection"))
 
-    def draws(times, *labels):
-        return times.draws(sl.named_stream(seed, *labels))
+        def part(job):
+            while True:
+                yield from machine.use(sl.Uniform(0.65, 0.70))
+                yield from inspection.use(sl.Uniform(0.75, 0.80))
+                if sim.stream("routing", "inspection", "job").random() > 0.1:
+                    return
 
-    gaps = draws(sl.Exponential(mean=1), "arrivals", "machine", "job")
-    machining = draws(sl.Uniform(0.65, 0.70), "service", "machine", "job")
-    inspecting = draws(sl.Uniform(0.75, 0.80), "service", "inspection", "job")
-    uptimes = draws(sl.Exponential(mean=360), "uptime", "machine")
-    repairs = draws(sl.Uniform(8, 12), "repair", "machine")
-    verdicts = sl.named_stream(seed, "routing", "inspection", "job")
+        def source():
+            for gap in sl.Exponential(mean=1).draws(sim.stream("arrivals", "machine", "job")):
+                yield gap
+                sim.job(part)
 
-    def cut(work):
-        while True:
-            start = max(sim.now, repaired_at)
-            try:
-                yield start - sim.now + work
-                return
-            except sl.Interrupt:
-                work -= sim.now - start
+        def failures():
+            while True:
+                yield sl.Exponential(mean=360).sample(sim.stream("uptime", "machine"))
+                repair = sl.Uniform(8, 12).sample(sim.stream("repair", "machine"))
+                yield from machine.use(repair, priority=-1, preempt=True)
 
-    def part():
-        arrived, bad = sim.now, True
-        while bad:
-            yield machine.request()
-            on_machine.append(sim.process(cut(next(machining))))
-            yield on_machine[-1]
-            machine.release()
-            yield inspection.request()
-            yield next(inspecting)
-            inspection.release()
-            bad = verdicts.random() <= 0.1
-        flow_times.append(sim.now - arrived)
+        sim.process(source())
+        sim.process(failures())
 
-    def source():
-        for gap in gaps:
-            yield gap
-            sim.process(part())
-
-    def failures():
-        nonlocal repaired_at
-        for uptime, repair in zip(uptimes, repairs):
-            yield uptime
-            repaired_at = sim.now + repair
-            if on_machine and on_machine[-1].alive:
-                on_machine[-1].interrupt()
-            yield repair
-
-    sim.process(source())
-    sim.process(failures())
-    sim.run(until)
-    run = sl.simulate(LAWS_FACTORY, until, seed=seed, record=True)
-    np.testing.assert_allclose(run.jobs.flow_time, flow_times, rtol=1e-9)
-    assert run.stations.utilization["inspection"] == pytest.approx(inspection.utilization)
+    own, run = (sl.simulate(each, 4800, seed=3, record=True) for each in (factory, LAWS_FACTORY))
+    np.testing.assert_allclose(own.jobs.flow_time, run.jobs.flow_time, rtol=1e-9)
+    np.testing.assert_allclose(own.stations.utilization, run.stations.utilization)
+    np.testing.assert_allclose(own.stations.other_use, run.time_shares.down)
 
 
 @pytest.mark.parametrize("buffers", [0, [2, 0, 1]])

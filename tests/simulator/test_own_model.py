@@ -197,6 +197,28 @@ def test_replications_in_two_processes_are_the_same():
     assert "flow_time" in sl.summarize(shared).index
 
 
+def test_the_tools_of_an_experiment_take_a_function():
+    def run(work, seed):
+        return sl.simulate(lambda sim: queue(sim, work), until=1000, period=10, seed=seed)
+
+    with pytest.warns(UserWarning, match="'mill' in the design work=1.5"):
+        runs = sl.sweep(lambda seed, work: run(work, seed), 4, seed=1, work=[0.5, 1.5])
+        table = sl.summarize(runs).set_index(["measure", "work"])
+    busy = table.loc["utilization at mill"]
+    assert list(busy["mean"]) == pytest.approx([0.5, 1], abs=0.05)
+    assert list(busy.note) == ["", "no steady state at 'mill'"]
+    designs = {"slow": 0.6, "quick": 0.3}
+    choice = sl.stats.select_best(lambda *both: run(*both).flow_time, designs, 0.2, seed=1)
+    assert choice.best == "quick"
+    output = [run(0.5, seed).periods.output for seed in range(6)]
+    assert 10 in sl.replication_deletion(output, 5, level=0.9999)
+
+
+def test_a_summary_has_the_mean_of_each_monitor():
+    table = sl.summarize([sl.simulate(cell, until=until) for until in (7, 14)])
+    assert list(table["mean"][["mean of lateness", "mean of lamp"]]) == [1, 0.75]
+
+
 def crossing(sim, patience=None, watchdog=None):
     crane, bay = sl.Resource(sim, name="crane"), sl.Resource(sim, name="bay")
 
@@ -322,6 +344,7 @@ def yields_itself(sim):
     [
         (yields_itself, "contains no yield itself"),
         (lambda: None, "one argument"),
+        (None, "without calling it"),
         (lambda sim: None, "starts nothing"),
         (lambda sim: {"waits": []}, "dict of sl.Tally"),
     ],
