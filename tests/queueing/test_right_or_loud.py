@@ -42,8 +42,30 @@ def test_the_load_with_setups_is_that_of_a_run(gaps, setup, upstream):
     with pytest.raises(sl.ModelError, match="need a setup") as refusal:
         sl.solve(shop)
     load = float(re.search(r"load is ([\d.]+)", str(refusal.value))[1])
-    run = sl.simulate(shop, 100_000, seed=1)  # jobs come at rate 1, and leave at 1 / load
+    with pytest.warns(UserWarning, match="no steady state at 'press'"):
+        run = sl.simulate(shop, 100_000, seed=1)  # jobs come at rate 1, and leave at 1 / load
     assert load == approx(1 / run.throughput, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "routes",
+    [
+        {"A": ["saw", "press"], "B": ["shear", "press"]},
+        {"A": ["belt", "press"], "B": ["belt", "press"]},
+        {"A": ["press"], "B": ["saw", "press"]},
+    ],
+)
+def test_setups_that_cannot_be_counted_are_said_to_risk_an_overload(routes):
+    def shop(setup):
+        stations = {"saw": S(D(0.1)), "shear": S(D(0.1)), "belt": S(D(3), math.inf)}
+        stations["press"] = S(D(0.5), setup=sl.Setup(D(setup)))
+        gaps = dict.fromkeys("AB", sl.Uniform(0.8, 3.2))
+        return sl.Network(stations, routes=routes, arrivals=gaps)
+
+    assert re.search(r"may be no steady state.*'press'.*1\.20", sl.solve(shop(0.7)).notes[0])
+    with pytest.warns(UserWarning, match="no steady state at 'press'"):
+        sl.simulate(shop(0.7), 20_000, seed=1)
+    assert "steady state" not in str(sl.solve(shop(0.45)))
 
 
 def test_setups_that_fit_are_answered():

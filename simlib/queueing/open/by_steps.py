@@ -10,7 +10,7 @@ from simlib.queueing.networks.steps import Steps
 from simlib.queueing.networks.traffic import entering_rates
 from simlib.queueing.networks.two_moments import finite_variance
 from simlib.queueing.networks.variability import Streams
-from simlib.queueing.open.setups import refuse_setups_that_overload
+from simlib.queueing.open.setups import refuse_setups_that_overload, setups_that_may_overload
 from simlib.queueing.single.gg1 import relative_wait
 from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Floats
@@ -57,9 +57,10 @@ def solve_open_by_steps(network: Network) -> Solution:
             mean = work[i] / (steps.at[i] @ rates)
             waits[i] = mean * relative_wait(load, arrival, service, int(steps.servers[i]))
     waiting = rates * (waits[steps.station] + times.unready)
-    return steps.solution(
-        BY_STEPS, steps.of @ entering, rates, waiting, waiting + rates * times.mean
-    )
+    present = waiting + rates * times.mean
+    solution = steps.solution(BY_STEPS, steps.of @ entering, rates, waiting, present)
+    solution.notes += setups_that_may_overload(steps, rates)
+    return solution
 
 
 def _from_outside(streams: Streams, entering: Floats) -> Floats:

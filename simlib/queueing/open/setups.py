@@ -1,9 +1,11 @@
 """Regular streams take turns, so they need more setups than classes that come in random order."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from simlib.network.plan import Feed, Plan
-from simlib.queueing.networks.steps import Steps
+from simlib.queueing.networks.steps import Steps, per
 from simlib.queueing.single.poisson import require_stable
 from simlib.randomness.distribution import Floats
 
@@ -25,12 +27,28 @@ def refuse_setups_that_overload(steps: Steps, rates: Floats) -> None:
         }
         changes = 1 - np.array([repeats.get(step.job_class, 0) for step in plan.steps])
         mine = rates * (steps.station == plan.place[name])
-        setups, downtime = changes * steps.setup[0], steps.repair[0] / steps.uptime[0]
-        held = steps.service[0] * (1 + downtime) + setups * (1 + downtime * steps.calendar)
         share = mine @ changes / mine.sum()
-        require_stable(
-            f"station {name!r}, where {share:.0%} of the jobs need a setup,", mine @ held
-        )
+        subject = f"station {name!r}, where {share:.0%} of the jobs need a setup,"
+        require_stable(subject, mine @ _time_held(steps, changes))
+
+
+def setups_that_may_overload(steps: Steps, rates: Floats) -> Iterator[str]:
+    """A note for each station whose setups are uncounted, and in the worst order too many."""
+    plan, own = steps.network.plan, steps.alike(steps.shares(rates))
+    most = np.where(steps.always, 1, np.minimum(per(1 - own, own), 1))
+    loads = steps.at @ (rates * _time_held(steps, most)) / steps.servers
+    for name, load in zip(plan.stations, loads):
+        if load >= 1 and not _keeps_order(plan, name):
+            yield (
+                f"There may be no steady state: this takes the classes to reach {name!r} in random "
+                f"order, but if they take turns, its setups raise its load to {load:.2f}."
+            )
+
+
+def _time_held(steps: Steps, changes: Floats) -> Floats:
+    """By step, with repairs, and with these chances of a setup."""
+    setups, downtime = changes * steps.setup[0], steps.repair[0] / steps.uptime[0]
+    return steps.service[0] * (1 + downtime) + setups * (1 + downtime * steps.calendar)
 
 
 def _keeps_order(plan: Plan, name: str) -> bool:
