@@ -5,6 +5,7 @@ is 1 if anybody gets less than full marks. A missed goal is only marked.
 """
 
 import csv
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,10 +15,11 @@ from pathlib import Path
 
 
 def timed(label: str, goal: int, *arguments: object) -> None:
-    began = time.perf_counter()
+    began, used = time.perf_counter(), sum(os.times()[2:4])
     subprocess.run([sys.executable, "-m", "simlib", "homework", *map(str, arguments)], check=True)
-    seconds = time.perf_counter() - began
-    print(f"{label}: {seconds:.1f} s (goal for 200: {goal} s){', MISSED' * (seconds > goal)}\n")
+    seconds, used = time.perf_counter() - began, sum(os.times()[2:4]) - used
+    verdict = f"(goal for 200: {goal} s){', MISSED' * (seconds > goal)}"
+    print(f"{label}: {seconds:.1f} s {verdict}; {used:.1f} s of CPU time\n", flush=True)
 
 
 def main(students: int, name: str) -> int:
@@ -39,4 +41,4 @@ def main(students: int, name: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 200, [*sys.argv[2:], "set1"][0]))
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 200, [*sys.argv[2:], "set6"][0]))

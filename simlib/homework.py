@@ -2,15 +2,19 @@
 
 import json
 import math
+import os
 import re
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from simlib.errors import shown
+
+AT_MARKING = {"simlib", "numpy", "scipy", "pandas", "matplotlib", "numba", "joblib", "IPython"}
 
 
 @dataclass(frozen=True)
@@ -94,13 +98,16 @@ class Problem(ABC):
             raise Unsuitable
 
 
-def check_answers(names: dict[str, Any], forms: dict[str, str]) -> None:
+def check_answers(names: dict[str, Any], forms: dict[str, str], files: Sequence[str] = ()) -> None:
     """Say which of a handout's answers cannot be marked. It knows their forms, and no values.
+
+    It also names the packages and files that will be absent. `files` came with the handout.
 
     Examples
     --------
     >>> check_answers({"answer_1a": "14.6 minutes"}, {"1a": "a number"})
     answer_1a should be a number, not '14.6 minutes'.
+    The marker has simlib and what it needs, and no other package or file of yours.
     """
     faults = []
     for label, form in forms.items():
@@ -110,6 +117,17 @@ def check_answers(names: dict[str, Any], forms: dict[str, str]) -> None:
         elif not has_form(answer, form):
             faults.append(f"answer_{label} should be {form}, not {shown(answer)}.")
     print("\n".join(faults) or "Every answer has the right form. That does not say it is right.")
+    if absent := _absent(names, files):
+        print(f"Do without these, which the marker will not have: {', '.join(absent)}.")
+    print("The marker has simlib and what it needs, and no other package or file of yours.")
+
+
+def _absent(names: dict[str, Any], files: Sequence[str]) -> list[str]:
+    """The packages that a notebook's cells have imported, and the files that they have named."""
+    code = "\n".join(names.get("In", []))  # IPython keeps the cells that were run
+    packages = set(re.findall(r"(?m)^\s*(?:from|import) +(\w+)", code)) - sys.stdlib_module_names
+    texts = set(re.findall(r"[\"']([^\"'\n]+)[\"']", code)) - {*files}
+    return sorted(packages - AT_MARKING) + sorted(filter(os.path.isfile, texts))
 
 
 def as_marked(answer: Any) -> Any:

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from homework_driver import Term, contents, run_here
 
-pytest.importorskip("nbgrader")
+Gradebook = pytest.importorskip("nbgrader.api").Gradebook
 
 MARKS = {"ada": 23, "bob": 17.5, "cy": 3}
 
@@ -65,6 +65,16 @@ def test_its_own_set8_never_gives_way_to_another(term):
     assert term.command("assign", "--from", other, "--sets", "set8_stocks") == 0
     assert term.assign("id\ndee\n", own=False) == 1 and "give --from the folder" in term.said
     assert term.assign("id\ndee\n") == 0 and b"One oven" in term.work("dee", name="set8")
+
+
+def test_a_manual_score_that_is_typed_later_counts(term):
+    assert term.command("assign") == 0 and term.grade() == 0
+    with Gradebook(f"sqlite:///{term.course / 'nbgrader/gradebook.db'}") as book:
+        book.find_grade("1b", "set8", "set8", "ada").manual_score = 0.5
+        book.db.commit()
+    shutil.rmtree(term.course / "submitted")
+    assert term.grade() == 0 and term.marks() == MARKS | {"ada": 21.5}
+    assert "1b was set to 0.5" in term.marks("notes")["ada"]
 
 
 def test_a_key_is_corrected_from_the_numbers_in_its_handout(term):

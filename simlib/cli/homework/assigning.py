@@ -21,7 +21,7 @@ from simlib.errors import ModelError, listed
 from simlib.homework import as_marked
 from simlib.progress import tracked
 
-TRIAL_SECONDS = 10  # of trying a set's model solutions
+TRIAL_SECONDS = 45  # of trying a set's model solutions
 
 
 class Shelf:
@@ -46,6 +46,11 @@ class Shelf:
                 raise ModelError(f"{name!r} cannot name a set in this course; rename its file")
         return names
 
+    def is_complete(self, name: str) -> bool:
+        """Whether everybody has a set whose file the course does not know."""
+        has_all = self.course.students.keys() <= self.course.keys(name).keys()
+        return has_all and not self.is_named and not self.course.origin(name)[0]
+
     def load(self, name: str) -> ProblemSet:
         """A set that is out never gives way to another that happens to have its name."""
         path, source = self.course.origin(name)
@@ -60,12 +65,10 @@ class Shelf:
                 return found
         if path and source and not named:
             return ProblemSet(name, path, source)
-        cure = (
-            f"; to hand out {offered.name} as well, give --sets {offered.stem}" if offered else ""
-        )
-        raise ModelError(
-            f"this course's has other problems; give --from the folder of its own{cure}"
-        )
+        cure = "give --from the folder of the set that is out"
+        if offered:
+            cure = f"{offered.name} has other problems; {cure}, or --sets {offered.stem} for both"
+        raise ModelError(cure)
 
 
 class Assignment:

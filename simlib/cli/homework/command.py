@@ -62,18 +62,23 @@ def _assign(course: Any, options: argparse.Namespace) -> list[str]:
     if not course.students:
         raise ModelError("there are no students yet; give the class list")
     for name in names:
+        if shelf.is_complete(name) and not options.correct:
+            print(f"{name}: everybody has it.")
+            continue
         try:
             plans.append(assigning.Assignment(course, shelf.load(name), seed, options.correct))
         except ModelError as error:
             troubles.append(f"{name} is not handed out: {error}")
-    if not plans:
+    if troubles and not plans:
         return troubles
     with course.handing_out([plan.name for plan in plans]):
         for plan in plans:
             plan.write()
             counts = f"{len(plan.new)} new handouts, and {len(plan.keys)} as they were."
-            print(f"{plan.name}: {counts}", *plan.remarks)
+            print(f"{plan.name} ({plan.set.path.name}): {counts}", *plan.remarks)
     print(f"Give each student their own folder of {course.folder / 'handouts'}, and nothing else.")
+    if not options.sets and (rest := [name for name in shelf.files if name not in course.sets]):
+        print(f"To hand out {listed(rest)}, name them with --sets.")
     if not any(student["name"] for student in course.students.values()):
         print("No names were found. Moodle's downloads need them; see --name-columns.")
     return troubles

@@ -20,6 +20,7 @@ from simlib.errors import ModelError
 from simlib.progress import tracked
 
 SECONDS, MOST_KERNELS = 60, 4
+NOTHING = "nothing was handed in"
 
 
 @dataclass
@@ -42,13 +43,15 @@ class Grader:
         self.course, self.name, self.keys = course, name, course.keys(name)
         self.marks = {x: Mark(self.keys[x], earlier.record(course, name, x)) for x in self.keys}
         self.path, self.source = course.origin(name)
+        self._unmarked_path = course.folder / "marked" / "_unmarked" / f"{name}.json"
 
     def mark(
         self, found: Submissions, by_hand: Corrections, seconds: int | None, again: bool
     ) -> dict[str, Mark]:
         """Run what is new, judge it, and add the corrections. An untouched set has no marks."""
         begun = found.sets | {name for name, _, _ in by_hand}
-        if self.name not in begun and not any(mark.record for mark in self.marks.values()):
+        stored = self._unmarked_path.exists() or any(x.record for x in self.marks.values())
+        if self.name not in begun and not stored:
             return {}
         limit = seconds or max(
             [SECONDS, *(x.record.get("seconds", 0) for x in self.marks.values())]
@@ -65,11 +68,29 @@ class Grader:
                     self._judge(who, runs[who].result() if who in runs else works[who])
                 except ModelError as error:
                     self.marks[who].doubt = f"{works[who].get('path', 'the work')}: {error}"
-                own = {x[2]: each for x, each in by_hand.items() if x[:2] == (self.name, who)}
-                self._add_up(who, own)
         finally:
             pool.shutdown(cancel_futures=True)
+        self._recall_causes(found)
+        for who in self.keys:
+            self._add_up(
+                who, {x[2]: each for x, each in by_hand.items() if x[:2] == (self.name, who)}
+            )
         return self.marks
+
+    def _recall_causes(self, found: Submissions) -> None:
+        """The cause of a blank or a zero outlasts its download, or it would read "nothing".
+
+        While some of that download is there, the lecturer has only tidied it up.
+        """
+        old, now, new = read(self._unmarked_path) or {}, found.attempts(self.name), {}
+        for who, mark in self.marks.items():
+            has_files = (self.name, who) in found.placed
+            if who in old and not (has_files or mark.doubt or now & {*old[who]["download"]}):
+                new[who], mark.doubt, mark.notes = old[who], old[who]["doubt"], old[who]["notes"]
+            elif mark.doubt or (not mark.record and mark.notes != [NOTHING]):
+                new[who] = {"doubt": mark.doubt, "notes": mark.notes, "download": sorted(now)}
+        if new != old:
+            save(self._unmarked_path, new)
 
     def _work(self, who: str, found: Submissions) -> dict[str, Any]:
         """The record of the student's work: the stored one, with any new notebook put in."""
@@ -82,14 +103,14 @@ class Grader:
         if namesakes and not any(x.named_by == "folder" for x in files):
             mark.doubt = f"the name fits several students in {_paths(namesakes)}"
         elif len(best) > 1 and best[0].may_be_work:
-            mark.doubt = f"different notebooks were handed in; leave one of {_paths(best)}"
+            mark.doubt = f"different notebooks: {_paths(best)}; copy the one to mark to {who}/"
         elif best and best[0].cells is not None:
-            digests = {x.digest for x in files} | set(mark.record.get("seen", []))
+            digests = {_token(x) for x in files} | set(mark.record.get("seen", []))
             others = [
                 x for x in files if x.digest != best[0].digest and x.cells and x not in copies
             ]
             mark.notes += [f"{best[0].path} is marked, and not {_paths(others)}"] * bool(others)
-            seen = [*sorted(digests - {best[0].digest}), best[0].digest]
+            seen = [*sorted(digests - {_token(best[0])}), _token(best[0])]
             return mark.record | {"cells": best[0].cells, "path": str(best[0].path), "seen": seen}
         elif best and best[0].may_be_work and not best[0].is_empty:
             mark.doubt = f"{best[0].path} cannot be read as a notebook"
@@ -100,10 +121,12 @@ class Grader:
                 mark.doubt = f"there is no notebook, only {_paths(best)}"
             elif maybe := [x for x in strays if who in x.owners or not x.owners]:
                 mark.doubt = f"no work was found, but it may be {_paths(maybe)}"
-            elif strays:
-                mark.notes.append("no work was found under this name")
+            elif others := found.of_other_sets(self.name, who):
+                mark.notes.append(f"only work on another set was found: {_paths(others)}")
+            elif others := [file for file, *_ in found.unplaced] + found.passed_over:
+                mark.notes.append(f"no work was found under this name; unplaced: {_paths(others)}")
             else:
-                mark.notes.append("nothing was handed in")
+                mark.notes.append(NOTHING)
         return mark.record
 
     def _is_due(self, who: str, work: dict[str, Any], seconds: int | None, again: bool) -> bool:
@@ -194,13 +217,19 @@ def _likeliest(files: list[File], who: str, seen: list[str]) -> list[File]:
         lambda x: x.may_be_work and not x.is_empty,
         lambda x: x.named_by != "file",
         lambda x: not x.issued or x.issued[1] == who,
-        lambda x: x.cells is None or has_answers(code_in(x.cells)),
+        lambda x: not x.is_untouched,
+        lambda x: _token(x) not in seen,
+        lambda x: x.digest == "".join(seen[-1:]).rstrip("*") and _token(x) in seen,
+        lambda x: x.named_by == "folder",
     ]
     for test in tests:
         files = list(filter(test, files)) or files
-    files = list({file.digest: file for file in files}.values())
-    new = [file for file in files if file.digest not in seen]
-    return new or [file for file in files if file.digest in seen[-1:]] or files
+    return list({file.digest: file for file in files}.values())
+
+
+def _token(file: File) -> str:
+    """A copy in the student's own folder is new, so that the lecturer can choose a notebook."""
+    return file.digest + "*" * (file.named_by == "folder")
 
 
 def _paths(files: list[File]) -> str:

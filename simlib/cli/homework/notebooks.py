@@ -40,11 +40,13 @@ def notebook(problem_set: ProblemSet, student: str, paper: list[Drawn], solved: 
     """One student's handout, or with `solved` its model solution."""
     rules, key = RULES.format(name=problem_set.name, student=student), key_of(paper)
     cells, work = [v4.new_markdown_cell(f"# {problem_set.text}\n\n{rules}")], []
+    all_files: list[str] = []
     for number, drawn in enumerate(paper, start=1):
         parts = {f"answer_{x}": part for x, part in key.items() if x[:-1] == str(number)}
         blanks = {name: '""" """' if x["answer"] is None else "..." for name, x in parts.items()}
         code = "\n".join(f"{name} = {blank}" for name, blank in blanks.items())
         files = {name: problem_set.file_name(number, name) for name in drawn.files}
+        all_files += files.values()
         data = [
             _assignment(x, files.get(x) or getattr(drawn.problem, x)) for x in drawn.problem.given
         ]
@@ -55,7 +57,8 @@ def notebook(problem_set: ProblemSet, student: str, paper: list[Drawn], solved: 
         forms = "".join(f'    "{label}": "{form(part)}",\n' for label, part in key.items())
         check = f"from simlib.homework import check_answers\n\nforms = {{\n{forms}}}\n"
         cells.append(v4.new_markdown_cell(LAST_WORDS))
-        cells.append(v4.new_code_cell(check + "check_answers(globals(), forms)"))
+        came = f", {json.dumps(all_files)}" if all_files else ""
+        cells.append(v4.new_code_cell(f"{check}check_answers(globals(), forms{came})"))
     for number, cell in enumerate(cells):
         cell["id"] = f"cell-{number}"  # not random, so that equal work gives equal files
     content = {"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": _KERNEL}}

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from simlib.cli.homework.roster import IDENTIFIERS, Student, squashed, words
 
 # What each platform puts before the name that the student chose.
-CANVAS = re.compile(r"(?P<who>[^\W\d]+?)_(LATE_|late_)?(?P<number>\d+)_(\d+_|text\.|link\.)")
+CANVAS = re.compile(
+    r"(?P<who>[^\s_]*(_[^\W\d]+?)??)_((?i:late)_)?(?P<number>\d+)_(\d+_|text\.|link\.)"
+)
 MOODLE = re.compile(r"(?P<who>.+?)_(?P<number>\d+)_assignsubmission_")
 BLACKBOARD = re.compile(r"(?P<who>.+?)_[^\W\d_]+_\d{4}(-\d\d){5}")
 BRIGHTSPACE = re.compile(r"\d+-\d+ ?- ?(?P<who>.+?) ?- ")
@@ -84,6 +86,12 @@ class Owners:
             for who, name in names.items()
             if any("".join(name[i:] + name[:i]) == squashed(text) for i in range(len(name)))
         ]
+
+
+def platform_label(name: str) -> str:
+    """The start of a platform's name for a file, which is the same for all of one student's."""
+    found = (pattern.match(name) for pattern in (BRIGHTSPACE, BLACKBOARD, MOODLE, CANVAS))
+    return next((" ".join(match.groupdict().values()) for match in found if match), "")
 
 
 def words_in(text: str, choices: Iterable[str]) -> list[str]:

@@ -1,6 +1,5 @@
 """Reading a class list, as a lecturer types it or a teaching platform exports it."""
 
-import contextlib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -11,13 +10,15 @@ from simlib.reading.table import opened
 
 Student = dict[str, str]  # what is known of one: the fields of HEADERS, "canvas" and "platform"
 ID = re.compile(r"[A-Za-z0-9]([\w.@-]{0,62}[A-Za-z0-9])?", re.ASCII)  # it will name a folder
+ADDRESS = re.compile(r"[^\s,;|@]+@[^\s,;|@]+")
 HEADERS = {
     "id": "id",
     "number": "studentid idnumber orgdefinedid sisuserid studentnumber studentno idnummer "
-    "matrikelnummer numerodidentification numerodeid studentnummer",
+    "matrikelnummer numerodidentification numerodeid studentnummer "
+    "codiceidentificativo numerodeidentificacao",
     "username": "username sisloginid loginid login userid anmeldename benutzername "
     "nomdutilisateur nombredeusuario gebruikersnaam",
-    "email": "email emailaddress mail emailadresse adressedecourriel direcciondecorreo emailadres",
+    "email": "email emailaddress mail",  # any other title is known by the addresses below it
     "participant": "identifier",  # of Moodle's grading worksheet
     "name": "name fullname student studentname vollstandigername nom nomcomplet nombre "
     "nombrecompleto nome naam",
@@ -36,9 +37,8 @@ def read_roster(path: Path, id_column: str = "", names: Sequence[str] = ()) -> d
     known = {title: field for field, titles in HEADERS.items() for title in titles.split()}
     known = {title: field for title, field in known.items() if field not in chosen}
     known |= {squashed(title): field for field, title in chosen.items()}
-    header, rows = read_table(
-        path, {t for t in known if known[t] in IDENTIFIERS}, id_column or "id"
-    )
+    titles = {title for title in known if known[title] in IDENTIFIERS}
+    header, rows = read_table(path, titles, id_column or "id", addresses=True)
     if not rows:
         raise ModelError(
             f"{path.name} needs a header such as id,name and then a row for each student; name "
@@ -47,13 +47,20 @@ def read_roster(path: Path, id_column: str = "", names: Sequence[str] = ()) -> d
     for title in chosen.values():
         if squashed(title) not in header:
             raise ModelError(f"{path.name} has no column {title!r}; {suggestion(title, header)}")
-    platform, students = _platform(header), dict[str, Student]()
+    columns = {title: known[title] for title in header if title in known}
+    for title in header:
+        filled = [cells[title] for _, cells in rows if cells.get(title)]
+        if "email" not in columns.values() and filled and all(map(ADDRESS.fullmatch, filled)):
+            known[title] = columns[title] = columns.get(title, "email")
+    platform, students = _platform(header, {*columns.values()}), dict[str, Student]()
     for row, cells in rows:
         if cells.get("student") in ("Points Possible", "Student, Test") or (
             platform == "canvas" and not cells.get("id")
         ):
             continue
         student = {known[t]: cells[t] for t in known if cells.get(t, "-").strip("#-")}
+        if ADDRESS.fullmatch(student.get("id", "")):
+            student.setdefault("email", student["id"])
         student |= {"canvas": cells["id"]} if platform == "canvas" else {}
         if (who := _id(student, row)).lower() in map(str.lower, students):
             raise ModelError(f"row {row} repeats the id {who!r}")
@@ -63,17 +70,24 @@ def read_roster(path: Path, id_column: str = "", names: Sequence[str] = ()) -> d
 
 
 def read_table(
-    path: Path, titles: set[str], column: str
+    path: Path, titles: set[str], column: str, addresses: bool = False
 ) -> tuple[list[str], list[tuple[int, dict[str, str]]]]:
-    """Return the first row that has one of the titles, and the numbered rows below it."""
+    """Return the first row that has one of the titles, and the numbered rows below it.
+
+    With `addresses`, the row above the first e-mail address will do too.
+    """
     for delimiter in ",;\t|":
         with opened(path, column, None, None, (), delimiter, None) as (table, is_text):
             rows = [(row, [_text(cell) for cell in raw]) for row, raw in table]
         rows = [(row, cells) for row, cells in rows if any(cells)]
-        if rows and "email" in titles and all(_is_address(cells) for _, cells in rows):
-            rows.insert(0, (0, ["email"]))
-        with contextlib.suppress(StopIteration):
-            top = next(i for i, row in enumerate(rows) if titles & set(map(squashed, row[1])))
+        tops = [i for i, (_, cells) in enumerate(rows) if titles & set(map(squashed, cells))]
+        if addresses and not tops:
+            if rows and all(ADDRESS.fullmatch("".join(cells)) for _, cells in rows):
+                rows.insert(0, (0, ["email"]))
+            tops = [
+                i - 1 for i, (_, cells) in enumerate(rows) if any(map(ADDRESS.fullmatch, cells))
+            ]
+        if tops and (top := tops[0]) >= 0:
             header = [squashed(cell) for cell in rows[top][1]]
             for row, cells in rows[top + 1 :]:
                 if is_text and any(cells[len(header) :]):
@@ -119,8 +133,8 @@ def _name(student: Student, whole: bool) -> str:
     return " ".join(filter(None, [first, name, last]))  # as in Vorname, Name or Nombre, Apellidos
 
 
-def _platform(header: list[str]) -> str:
-    fields = {field for field, titles in HEADERS.items() if {*titles.split()} & {*header}}
+def _platform(header: list[str], fields: set[str]) -> str:
+    fields |= {field for field, titles in HEADERS.items() if {*titles.split()} & {*header}}
     if {"id", "section"} <= fields and header[0] in ("student", "lastname"):
         return "canvas"
     if {"orgdefinedid", "endoflineindicator"} & {*header}:
@@ -129,12 +143,8 @@ def _platform(header: list[str]) -> str:
         "studentid" in header or fields.isdisjoint({"email", "number"})
     ):
         return "blackboard"
-    is_moodles = {"last", "participant"} & fields and ("email" in fields or "idnumber" in header)
+    is_moodles = {"last", "participant"} & fields and {"email", "number"} & fields
     return "moodle" if is_moodles else ""
-
-
-def _is_address(cells: list[str]) -> bool:
-    return bool(re.fullmatch(r"[^\s,;|@]+@[^\s,;|@]+ *", " ".join(cells)))
 
 
 def _text(cell: str | float) -> str:

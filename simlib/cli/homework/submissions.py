@@ -9,11 +9,12 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from pathlib import PurePosixPath
 
 from simlib.cli.homework.course import Course
 from simlib.cli.homework.notebooks import ISSUED, Cells, cells_of, code_in, has_answers
-from simlib.cli.homework.owners import Owners, words_in
+from simlib.cli.homework.owners import MOODLE, Owners, platform_label, words_in
 
 CLUTTER = re.compile(r"(?i)(^|/)(\.(?![^/]*\.ipynb$)|\._|__MACOSX/|desktop\.ini$|thumbs\.db$)")
 MAY_HOLD_WORK = {".ipynb", ".zip", ".rar", ".7z", ".tar", ".gz", ".tgz"}
@@ -30,8 +31,10 @@ class File:
     cells: Cells | None  # None if it is no notebook
     owners: list[str] = field(default_factory=list)  # several, if the name fits several
     named_by: str = ""  # "platform", "folder" or "file"
+    label: str = ""  # the part of a platform's name that stands for the student
+    download: tuple[str, ...] | None = None  # the folders above the name that a platform gave
 
-    @property
+    @cached_property
     def issued(self) -> tuple[str, str] | None:
         """The set and the student that its own heading names."""
         texts = (text for kind, text in self.cells or [] if kind == "markdown")
@@ -42,6 +45,11 @@ class File:
         """Whether it is a notebook, or a damaged one, or an archive that could not be opened."""
         return self.cells is not None or self.path.suffix.lower() in MAY_HOLD_WORK
 
+    @property
+    def is_untouched(self) -> bool:
+        """Whether it is a notebook with no answer in it."""
+        return self.cells is not None and not has_answers(code_in(self.cells))
+
 
 class Submissions:
     """The files by set and student, and those that could not be placed, with the reason."""
@@ -49,6 +57,7 @@ class Submissions:
     def __init__(self, course: Course) -> None:
         self.placed: dict[tuple[str, str], list[File]] = defaultdict(list)
         self.unplaced: list[tuple[File, list[str], str]] = []  # with the sets that it may answer
+        self.passed_over: list[File] = []  # nobody's, and no notebooks
         top, self._sets = course.folder / "submitted", course.sets
         paths = [path for path in sorted(top.rglob("*")) if path.is_file()]
         inner = (PurePosixPath(path.relative_to(top).as_posix()) for path in paths)
@@ -58,9 +67,13 @@ class Submissions:
         for file in self._files:
             names, who = self._sets_of(file), file.owners[0] if len(file.owners) == 1 else None
             if who is None:
-                if file.may_be_work and not (
-                    file.named_by == "platform" and file.digest in by_hand
-                ):
+                is_placed = file.named_by == "platform" and file.digest in by_hand
+                if file.named_by == "platform" and not file.may_be_work:
+                    same = (x for x in self._files if x.may_be_work and x.label == file.label)
+                    is_placed = is_placed or any(same)
+                if not file.may_be_work and not file.named_by:
+                    self.passed_over += [file] * (file.path.name != "index.html")  # Brightspace's
+                elif not is_placed:
                     cure = f"whose is {file.path}? Copy it to a folder named by the student's id"
                     self.unplaced.append((file, names, cure))
             elif self._is_attachment(file):
@@ -81,6 +94,18 @@ class Submissions:
         placed = {name for (name, _), xs in self.placed.items() if any(x.may_be_work for x in xs)}
         return placed | {names[0] for _, names, _ in self.unplaced if len(names) == 1}
 
+    def attempts(self, name: str) -> set[str]:
+        """The digests of all that may be work on a set."""
+        files = [x for (each, _), own in self.placed.items() if each == name for x in own]
+        files += [x for x, names, _ in self.unplaced if name in names]
+        return {x.digest for x in files if not (x.is_empty or x.is_untouched)}
+
+    def of_other_sets(self, name: str, who: str) -> list[File]:
+        """A student's notebooks for other sets, in a download that has work on this one."""
+        downloads = {x.download for x in self._files if x.issued and x.issued[0] == name}
+        own = (x for x in self._files if x.owners == [who] and x.issued)
+        return [x for x in own if x.download and x.download in downloads]
+
     def _sets_of(self, file: File) -> list[str]:
         """By the file's heading, or else its path, or else the rest of its download."""
         if file.issued:
@@ -88,7 +113,7 @@ class Submissions:
         for part in reversed(file.path.parts):
             if names := words_in(re.sub(r"(?i)(set)[ _-](\d)", r"\1\2", part), self._sets):
                 return names
-        beside = (x for x in self._files if x.path.parts[:-1][:1] == file.path.parts[:-1][:1])
+        beside = (x for x in self._files if x.download == file.download)
         names = sorted({x.issued[0] for x in beside if x.issued})
         return names if names and file.named_by == "platform" else self._sets
 
@@ -104,10 +129,26 @@ class Submissions:
 
 def _find_owners(files: list[File], owners: Owners, sets: list[str]) -> None:
     """The outermost name decides, since a student may have chosen those within it."""
+    platform = cache(owners.by_platform)
+
+    @cache
+    def is_download(folder: tuple[str, ...]) -> bool:
+        """`IE_410_2026_Fall` looks like a name of Canvas's, and Blackboard's zip like its own."""
+        within = (
+            x.path.parts[len(folder) :] for x in files if x.path.parts[: len(folder)] == folder
+        )
+        whose = {who for rest in within for part in rest for who in platform(part) or []}
+        if folder[-1].startswith("gradebook_") or MOODLE.match(folder[-1]):
+            return folder[-1].startswith("gradebook_") and not platform(folder[-1])
+        return len(whose) > 1 and not (platform(folder[-1]) and folder[-1].lower().endswith(".zip"))
+
     for file in files:
         parts = file.path.parts
         for place, part in enumerate(parts):
-            if (found := owners.by_platform(part)) is not None:
+            if (found := platform(part)) is not None:
+                if place < len(parts) - 1 and is_download(parts[: place + 1]):
+                    continue
+                file.download, file.label = parts[:place], platform_label(part)
                 if not file.owners:
                     file.owners, file.named_by = found, "platform"
                 elif found and file.owners[0] not in found:  # the folder and the platform disagree

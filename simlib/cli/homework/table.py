@@ -87,6 +87,8 @@ def for_import(
         for title, field in LAYOUTS[platform].items()
         if platform == "canvas" or any(field in student for student, _ in marks)
     }
+    if platform == "moodle":  # it gives a row whose identifier is blank to the student above
+        layout = {t: x for t, x in layout.items() if all(x in each for each, _ in marks)} or layout
     rows: Rows = [[*layout, *most]]
     blank = "-" if platform == "moodle" else ""
     for student, points in marks:

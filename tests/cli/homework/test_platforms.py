@@ -1,5 +1,7 @@
 """From each platform's class list and download, to the file that it imports."""
 
+import shutil
+
 import pytest
 from homework_driver import zipped
 from hypothesis import given, settings
@@ -41,20 +43,21 @@ def test_moodle(term, form):
     assert term.grade() == 0, term.said
     assert term.marks("notes")["lee"] == "set1: nothing was handed in"
     assert term.rows("marks-for-moodle.csv") == [
-        ["ID number", "Email address", "set1"],
-        ["lee", "tom@uni.edu", "0"],
-        ["alee", "ann@uni.edu", "3"],
-        ["", "z+on@uni.edu", "1"],
+        ["Email address", "set1"],  # a column with a blank would give a mark to the row above
+        ["tom@uni.edu", "0"],
+        ["ann@uni.edu", "3"],
+        ["z+on@uni.edu", "1"],
     ]
 
 
-def test_canvas(term):
+@pytest.mark.parametrize("top", ["submissions.zip", "IE_410_2026_Fall.zip", "IE_501_2026_Fall"])
+def test_canvas(term, top):
     assert term.assign(CANVAS) == 0
     files = {
         "holtmia_501_99120_set1_99120-1.ipynb": term.work("501"),
-        "holtmia_LATE_99120_501_x.ipynb": term.work("99120", "answer_1b = 9"),
+        "holt2mia_LATE_99120_501_x.ipynb": term.work("99120", "answer_1b = 9"),
     }
-    term.hand_in({"submissions.zip": zipped(files)})
+    term.hand_in({top if "zip" in top else f"{top}/d.zip": zipped(files)})
     assert term.grade() == 0, term.said
     assert term.rows("marks-for-canvas.csv") == [
         ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "set1"],
@@ -73,7 +76,7 @@ def test_blackboard(term):
         f"{stem.format('lee')}.txt": b"Name: Tom Lee",
         f"{stem.format('lee')}_work.ipynb": term.work("77", "answer_1b = 9"),
     }
-    term.hand_in({"gradebook.zip": zipped(files)})
+    term.hand_in({"gradebook_IE410_Homework_2026-10-02-08-00-00.zip": zipped(files)})
     assert term.grade() == 0, term.said
     assert term.rows("marks-for-blackboard.csv") == [
         ["Last Name", "First Name", "Username", "set1"],
@@ -158,6 +161,59 @@ def test_adas_notebook_without_a_platform(term, path, who):
     term.hand_in({path: term.work("ada")})
     assert term.grade() == (0 if who else 1)
     assert term.marks() == ({"ada": 3, "bob": 0} if who else {"ada": None, "bob": None})
+
+
+@pytest.mark.parametrize("path", [f"{TOM}/a.ipynb", "Tom Leigh_7_assignsubmission_file/a.pdf"])
+def test_a_blank_mark_outlasts_its_download(term, path):
+    term.assign(MOODLE)
+    term.hand_in({"1.zip": zipped({path: b"{broken", f"{ANN}/a.ipynb": term.work("alee")})})
+    for _ in range(3):
+        assert term.grade() == 1 and term.marks()["lee"] is None
+        assert path in term.marks("notes")["lee"]
+        shutil.rmtree(term.course / "submitted")
+        term.hand_in({"z-on@uni.edu/late.ipynb": term.work("z-on@uni.edu")})
+    term.hand_in({"lee/a.ipynb": term.work("lee")})
+    assert term.grade() == 0 and set(term.marks().values()) == {3}
+
+
+def test_a_strangers_file_that_is_deleted_leaves_no_blank(term):
+    term.assign()
+    term.hand_in({"ada/a.ipynb": term.work("ada"), "Zed/a.ipynb": b"{", "scan.pdf": b"%PDF"})
+    assert term.grade() == 1 and term.marks()["bob"] is None
+    shutil.rmtree(term.course / "submitted/Zed")
+    assert term.grade() == 0 and term.marks()["bob"] == 0
+    assert "unplaced: scan.pdf" in term.marks("notes")["bob"]
+
+
+def test_the_lecturer_chooses_between_two_attempts_in_a_zip(term):
+    term.assign(MOODLE)
+    first, second = term.work("lee", "answer_1b = 9"), term.work("lee")
+    term.hand_in({"1.zip": zipped({f"{TOM}/a.ipynb": first, f"{TOM}/b.ipynb": second})})
+    assert term.grade() == 1 and "copy the one to mark to lee/" in term.said
+    for choice, mark in [(first, 1), (first, 1), (second, 3), (second, 3)]:
+        term.hand_in({"lee/x.ipynb": choice})
+        assert term.grade() == 0 and term.marks()["lee"] == mark
+    term.hand_in({"2.zip": zipped({f"{TOM}/a.ipynb": term.work("lee", "answer_1a = 9")})})
+    for _ in range(2):
+        assert term.grade() == 0 and term.marks()["lee"] == 0
+
+
+def test_last_weeks_notebook_in_this_weeks_download_is_named(term):
+    for name in ("set1.py", "set2.py"):
+        term.write_set(name=name)
+    term.assign(MOODLE)
+    files = {f"{TOM}/a.ipynb": term.work("lee"), f"{ANN}/a.ipynb": term.work("alee", name="set2")}
+    term.hand_in({"2.zip": zipped(files)})
+    term.grade()
+    assert f"another set was found: 2.zip/{TOM}/a.ipynb" in term.marks("notes")["lee"]
+
+
+def test_a_moodle_list_in_any_language(term):
+    polish = "Imię,Nazwisko,Numer ID,Adres e-mail\nTom,Lee,,tom@uni.edu\n"
+    assert term.assign(polish) == 0 and "--name-columns" in term.said
+    assert term.assign(polish, "--name-columns", "Imię", "Nazwisko") == 0
+    term.hand_in({f"{TOM}/a.ipynb": term.work("tom@uni.edu")})
+    assert term.grade() == 0 and term.rows("marks-for-moodle.csv")[1] == ["tom@uni.edu", "3"]
 
 
 CHOSEN = ["lee", "Tom Lee", "_", "502", "7", "_assignsubmission_file", "_attempt", " - ", "leetom"]

@@ -192,3 +192,12 @@ def test_the_check_survives_any_answer(capsys):
         {f"answer_{i}": x for i, x in enumerate(odd)}, dict.fromkeys("0123456", "a number")
     )
     assert capsys.readouterr().out.count("should be a number") == len(odd)
+
+
+def test_the_check_names_what_will_be_absent(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name in ("mine.csv", "given.csv"):
+        (tmp_path / name).touch()
+    cells = ["import math\nimport seaborn as sns", "from scipy import stats", "f('mine.csv')"]
+    check_answers({"In": [*cells, 'f("given.csv", "hours")']}, {}, ["given.csv"])
+    assert "will not have: seaborn, mine.csv.\n" in capsys.readouterr().out
