@@ -29,6 +29,10 @@ from simlib.engine.resource import Resource
 from simlib.engine.simulation import Simulation
 from simlib.engine.stock import Stock
 from simlib.errors import DeadlockError, ModelError
+from simlib.logs.fit import fit_network
+from simlib.logs.measures import measure
+from simlib.logs.read import read_log
+from simlib.logs.validation import validate
 from simlib.network.arrivals import Arrivals
 from simlib.network.description import Network, flow_line
 from simlib.network.results import Solution
@@ -54,7 +58,6 @@ from simlib.randomness.exponential_family import (
 )
 from simlib.randomness.generators import LCG, LawKelton, ParkMiller, StreamOverlapWarning
 from simlib.randomness.streams import named_stream
-from simlib.reading.logs import read_log
 from simlib.reading.observations import read_observations
 from simlib.record.run import Run
 from simlib.stats.intervals import ConfidenceInterval, confidence_interval, interval_from_summary
@@ -113,9 +116,11 @@ __all__ = [
     "compare",
     "confidence_interval",
     "explore",
+    "fit_network",
     "flow_line",
     "from_moments",
     "interval_from_summary",
+    "measure",
     "mser5",
     "named_stream",
     "plot_fit",
@@ -135,5 +140,6 @@ __all__ = [
     "summarize",
     "supply",
     "sweep",
+    "validate",
     "welch",
 ]

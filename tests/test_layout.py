@@ -31,6 +31,7 @@ MAY_USE = {
     "supply": "randomness stats network queueing compiling",
     "comparison": "randomness stats network record simulator queueing",
     "cases": "randomness engine stats network record simulator queueing",
+    "logs": "randomness stats reading network record simulator",
     "drawing": "randomness stats network record simulator",
     "classroom": "stats network drawing",
     "homework": "",

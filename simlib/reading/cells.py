@@ -46,6 +46,11 @@ def clock_text(seconds: float, with_seconds: bool) -> str:
     return f"{text}:{rest:06.3f}" if rest or with_seconds else text
 
 
+def some_rows(rows: Sequence[int]) -> str:
+    """List rows for a message, and give their count if that takes too long."""
+    return f"{rows[:30]}" + f" (the first 30 of {len(rows):,} such rows)" * (len(rows) > 30)
+
+
 def require_calculated(rows: Sequence[int], cells: Sequence[Cell]) -> None:
     """Explain a formula among cells that could not be read."""
     for row, cell in zip(rows, cells):

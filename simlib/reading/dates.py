@@ -17,11 +17,13 @@ TIME = re.compile(
     \s? (?: (?P<sign>[-+]) (?P<east_h>[01]?\d) (?: :? (?P<east_m>[0-5]\d))? )? (?![\d:])""",
     re.VERBOSE,
 )
+USUAL = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[ T]([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 DOTTED_TIME = re.compile(r"(?<=\d\d )\d\d?(\.\d\d){1,2}$|\b\d\d?\.\d\d(?= ?[ap]\.?m| uhr)")
 MONTHS = (  # how they begin in English, German, French and Spanish
     *("jan|jän|ene", "f[eé][bv]", "m[aä]r|mrz", "a[pbv]r", "ma[yi]", "jun|juin", "jul|juil"),
     *("aug|ao[uû]|ago", "sep", "o[ck]t", "nov", "d[eéi][cz]"),
 )
+WEEKDAY = re.compile(r"(mo|tu|we|th|fr|s[aáou]|d[io]|m[aei]|lu|j[eu]|v[eir]|gi|wo|z[ao])[^\W\d]*")
 FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|t|at|of|de")
 
 
@@ -35,6 +37,10 @@ class Moment(NamedTuple):
 
 def split_moment(text: str, clock: str | None) -> Moment | None:
     """Part the date from the time of day. Return None if the text holds anything else."""
+    if (usual := USUAL.fullmatch(text)) and _readings(usual[1]):  # a quick way for long exports
+        return Moment(
+            usual[1], 3600 * int(usual[2]) + 60 * int(usual[3]) + float(usual[4] or 0), None
+        )
     text = DOTTED_TIME.sub(lambda time: time[0].replace(".", ":"), " ".join(text.lower().split()))
     if not (time := TIME.search(text)):
         return Moment(text, 0, None) if _readings(text) else None
@@ -78,8 +84,10 @@ def days_of(dates: dict[str, int], order: str | None) -> dict[str, int]:
 @functools.lru_cache(maxsize=10_000)
 def _readings(text: str) -> dict[str, datetime.date]:
     """Return what a date means in each order. One that shows its own order fits them all."""
-    text = re.sub(r"^(\d{4})(\d\d)(\d\d)(?=t?$)", r"\1-\2-\3", text)
+    text = re.sub(r"^((?:19|2[01])\d\d)([01]\d)(\d\d)(t|\.0)?$", r"\1-\2-\3", text)
+    text = re.sub(r"^(\d\d)(\d\d)(\d\d|\d{4})(t|\.0)?$", r"\1-\2-\3", text)
     parts = [word for word in re.findall(r"\d+|[^\W\d]+", text) if not FILLER.fullmatch(word)]
+    parts = parts[1:] if len(parts) == 4 and WEEKDAY.fullmatch(parts[0]) else parts
     dates = {}
     for order in ORDERS if len(parts) == 3 else ():
         day, month, year = (parts[order.index(letter)] for letter in "dmy")

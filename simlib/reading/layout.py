@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from simlib.errors import ModelError, shown, suggestion
-from simlib.reading.cells import Cell, is_number
+from simlib.reading.cells import Cell, is_number, some_rows
 from simlib.reading.decoding import plain_name
 
 Row = tuple[int, Sequence[Cell]]  # its number, as a spreadsheet shows it, and its cells
@@ -181,7 +181,7 @@ def _cells_at(
         totals |= {number for number, label in labels if plain_name(label) in ("min", "max", "n")}
         raise ModelError(
             f"row {min(totals)} looks like a total or another summary, not a measurement; "
-            f"leave it out with skip_rows={sorted(totals)[:30]}, or change its label"
+            f"leave it out with skip_rows={some_rows(sorted(totals))}, or change its label"
         )
 
 

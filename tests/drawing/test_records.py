@@ -165,8 +165,9 @@ def routes_of(story, stations):
 def test_a_job_that_splits_is_drawn_in_branches():
     def story(sim, machines, steps):
         yield from steps("a")
-        for part in [sim.process(steps(branch)) for branch in ("bc", "d", "ef")]:
-            yield part
+        parts = [sim.process(steps(branch)) for branch in ("bc", "d", "ef")]
+        while parts:
+            yield parts.pop()
         yield from steps("g")
 
     assert routes_of(story, "abcdefg") == {

@@ -254,3 +254,105 @@ def test_any_text_gives_a_log_or_a_model_error(read, lines):
             assert not (read(*lines).duration < 0).any()
     except sl.ModelError as error:
         assert str(error).startswith("stops.csv: ")
+
+
+TWO_DAYS = ["8:00;8:10", "9:00;9:10"]
+
+
+def on_days(*days):
+    return [f"{day};{times}" for day, times in zip(days, TWO_DAYS)]
+
+
+@pytest.mark.parametrize(
+    ("days", "order"),
+    [
+        (("Mi 13.03.2024", "Do 14.03.2024"), None),
+        (("mer. 13/03/2024", "jeu. 14/03/2024"), None),
+        (("45364", "45365"), None),
+        (("980331", "980401"), "ymd"),
+        (("310398", "010498"), "dmy"),
+        (("03311998", "04011998"), "mdy"),
+    ],
+)
+def test_dates_in_disguise_are_read(read, days, order):
+    assert read(*on_days(*days), header="Datum;began;ended", date_order=order).gap[1] == 1500
+
+
+def test_a_date_of_six_digits_as_a_start(read):
+    assert read("980331;980402", date_order="ymd", unit="days").duration[0] == 2
+    assert read("980331 23:00;980401 1:00", date_order="ymd").duration[0] == 120
+
+
+@pytest.mark.parametrize("name", ["Datum", "when", "Shift date", "x"])
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("13-Mar", "14-Mar"),
+        ("March 13th", "March 14th"),
+        ("13.03.", "14.03."),
+        ("3/13", "3/14"),
+        ("45364", "45365"),
+        ("240313", "240314"),
+        ("Mi 13.03.2024", "Do 14.03.2024"),
+        ("Wednesday", "Thursday"),
+        ("2024-W11-3", "2024-W11-4"),
+    ],
+)
+def test_a_column_of_dates_is_used_or_named(read, name, days):
+    try:
+        assert read(*on_days(*days), header=f"{name};began;ended").gap[1] == 1500
+    except (sl.ModelError, UserWarning) as message:
+        assert repr(name) in str(message) or "date_order" in str(message)
+    assert read(*on_days(*days), header=f"{name};began;ended", date=[]).gap[1] == 60
+
+
+def test_dates_beside_plain_numbers_or_undated_ends_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="'Date' may hold dates"):
+        read("2024-03-13;170;185", "2024-03-14;190;195", header="Date;began;ended")
+    with pytest.warns(UserWarning, match="'until' may hold dates"):
+        read("2024-03-13 8:00;9:00;2024-03-15", header="began;ended;until")
+
+
+def test_other_columns_raise_no_alarm(read):
+    lines = ["Maria;A-17;12.5;saw;8:00;8:10", "Sam;A-18;3.25;mill;9:00;9:10"]
+    assert read(*lines, header="who;part;mass;stage;began;ended").gap[1] == 60
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "1055;1105",
+        "955;1005",
+        "8.5;9.15",
+        "8,5;9",
+        "0.333333333;0.340277778",
+        "0.33;0.34",
+        "105500;110500",
+    ],
+)
+def test_a_clock_is_not_subtracted_as_a_number(read, line):
+    with pytest.raises(sl.ModelError, match="may stand for a date or a time"):
+        read(line)
+    start, end = (float(text.replace(",", ".")) for text in line.split(";"))
+    assert read(line, unit=None).duration[0] == end - start
+    named = {"header": "start (min);end (min)", "start": 0, "end": 1}
+    assert read(line, **named).duration[0] == end - start
+
+
+def test_a_clock_that_may_be_decimal_hours_is_pointed_out(read):
+    with pytest.warns(UserWarning, match="taken as a number"):
+        assert read("8.5;9.25", unit="hours").duration[0] == 0.75
+    with pytest.warns(UserWarning, match="taken as a number"):
+        read("0850;0910", unit=None)
+
+
+@pytest.mark.parametrize("day", ["", "2024-03-13 "])
+def test_parts_of_a_millisecond_are_kept(read, day):
+    log = read(f"{day}08:00:00.00000;{day}08:00:00.00425", unit="seconds")
+    assert log.duration[0] == pytest.approx(0.00425, abs=1e-9)
+
+
+@pytest.mark.parametrize("line", [";8:30", "soon;8:30", "8:40;8:30"])
+def test_a_long_list_of_rows_is_counted(read, line):
+    with pytest.raises(sl.ModelError, match="the first 30 of 40 such rows"):
+        read("8:00;8:05", *[line] * 40)
