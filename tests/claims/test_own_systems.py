@@ -1,4 +1,4 @@
-"""What chapter 17 says of two simplifications, and the project template on a day that ends."""
+"""What chapter 17 says of averaged routes and of a rule, and the template on a day that ends."""
 
 import contextlib
 
@@ -32,18 +32,40 @@ def stays_of_days(gaps, repair, closes, days=40_000):
     return np.concatenate(stays)
 
 
-def test_averaged_routes_reverse_the_verdict_on_the_contract():
-    starts = ("import", "plans =", "def averaged")
-    changes = [('answers.assign(**{"averaged routes": years_of(averaged(gap=20))})', "")]
-    names = run_cells(
+@pytest.fixture(scope="module")
+def boards():
+    starts = ("import", "plans =", "def averaged", "def shop_with_a_rule")
+    changes = [
+        ('answers["averaged routes"] = years_of(averaged(gap=20))', "answers = None"),
+        ('answers["averaged, one carry"] = years_of(averaged(gap=20, own_carries=False))', ""),
+        ("for name, model in models.items():", "for name, model in ():"),
+    ]
+    return run_cells(
         "17_modelling_your_own_system.ipynb", lambda source: source.startswith(starts), changes
     )
 
-    def on_time(model):
-        runs = (sl.simulate(model, 1_200_000, seed=seed, record=True) for seed in range(8))
-        return sl.confidence_interval([run.share_within(480) for run in runs])
 
-    assert on_time(names["averaged"](20)).high < 0.8 < on_time(names["shop"]).low
+@pytest.mark.slow
+def test_with_short_queues_averaged_routes_get_the_mean_right_and_the_tail_wrong(boards):
+    shop = boards["shop"]
+    real = shop.replace(arrivals=shop.arrivals.replace(gaps=sl.Exponential(mean=30)))
+    real, averaged = (
+        sl.simulate(model, 2_000_000, seed=1, record=True)
+        for model in (real, boards["averaged"](30))
+    )
+    assert averaged.flow_time == pytest.approx(real.flow_time, rel=0.03)
+    assert averaged.quantile(0.95) > 1.15 * real.quantile(0.95)
+    assert averaged.quantile(0.05) < 0.85 * real.quantile(0.05)
+
+
+@pytest.mark.slow
+def test_the_oldest_board_first_puts_about_six_more_in_a_hundred_on_time(boards):
+    def on_time(name, seed):
+        return sl.simulate(boards["models"][name], 80_000, seed=seed, record=True).share_within(480)
+
+    gains = [on_time("oldest first", seed) - on_time("the function", seed) for seed in range(2, 8)]
+    assert sl.confidence_interval(gains, level=0.99).low > 0
+    assert 0.06 in sl.confidence_interval(gains, level=0.999)
 
 
 @pytest.mark.parametrize("measure", ["flow_time", "on_time"])
