@@ -75,7 +75,7 @@ def _define(statements, wanted, known):
     namespace, found = dict(known), []
     for node in statements:
         name = getattr(node, "name", None) or "".join(assigned(ast.unparse(node)))
-        if isinstance(node, ast.Import) or name in wanted:
+        if isinstance(node, ast.Import | ast.ImportFrom) or name in wanted:
             run_source(ast.unparse(node), namespace)
             found.append(name)
     assert all(found.count(name) == 1 for name in wanted), f"not defined once each: {wanted}"

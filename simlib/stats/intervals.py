@@ -64,7 +64,7 @@ class ConfidenceInterval:
     def __format__(self, spec: str) -> str:
         """Give "mean ± half-width", by default to two significant digits of the half-width."""
         spec = spec or self._usual_format()
-        return f"{self.mean:{spec}} {_plus_or_minus()} {self.half_width:{spec}}"
+        return f"{self.mean:{spec}} {_plus_or_minus()} {self.half_width:{spec.replace('+', '')}}"
 
     def __repr__(self) -> str:
         remark = ("" if has_width(self) else ", no spread") + (self.note and f", {self.note}")

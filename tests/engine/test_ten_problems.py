@@ -33,7 +33,7 @@ def dyed_shirts(sim):
         size = 3 if sim.stream("size").random() < 0.75 else 5
         shirts = [sim.process(makers.use(U(15, 25))) for _ in range(size)]
         yield from packer.use(U(8, 10))
-        for shirt in shirts:  # noqa: UP028
+        for shirt in shirts:
             yield shirt
         yield from packer.use(T(5, 10, 15))
 

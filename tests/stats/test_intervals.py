@@ -54,3 +54,8 @@ def test_an_interval_prints_under_any_code_page(page, sign):
 
 def test_a_tiny_interval_is_not_printed_as_zero():
     assert f"{sl.confidence_interval([1e-12, 2e-12, 3e-12])}".startswith("2e-12 ± 2.48")
+
+
+def test_a_sign_goes_before_the_mean_alone():
+    assert f"{sl.confidence_interval([1, 2, 3]):+.1f}".endswith(" 2.5")
+    assert f"{sl.confidence_interval([1, 2, 3]):+.1f}".startswith("+2.0 ")
