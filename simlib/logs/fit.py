@@ -322,8 +322,9 @@ def _station_notes(log: Log, places: dict[str, Workplace], table: Any) -> list[s
     if table.delay.any():
         total = (table.delay * table.visits).sum() / len(log.stays)
         notes.append(
-            f"jobs lay idle while a server was free, so {(table.delay > 0).sum()} stations have a "
-            f"delay before them, some {digits(total)} {log.unit or 'units of time'} a job in all; "
+            f"jobs lay idle while a server was free, so there is a delay before "
+            f"{where(lambda at: table.delay[at.rows.station.iloc[0]] > 0)}, some {digits(total)} "
+            f"{log.unit or 'units of time'} a job in all; "
             "this is calibrated to the log, and not explained: it will not change with the load or "
             "with more machines, though its real cause may (to overrule: delays=False)"
         )
