@@ -82,3 +82,26 @@ def test_the_template_counts_every_job_of_a_day_that_ends(measure):
     truth = stays.mean() if measure == "flow_time" else np.mean(stays <= names["DUE"])
     results = names["results_of"](today, 60 if measure == "flow_time" else 10, seed=1)
     assert truth in sl.confidence_interval(results, level=0.999)
+
+
+@pytest.mark.parametrize("dates", [("2025-03-03 ", "2025-03-04 "), None])
+def test_the_template_leaves_the_nights_out_of_the_gaps(tmp_path, dates):
+    times = ["8:00", "8:10", "15:50"]
+    rows = [f"{day}{time}" for day in dates or ("1;", "2;") for time in times]
+    (tmp_path / "log.csv").write_text("\n".join(["began" if dates else "day;began", *rows]))
+    log = sl.read_log(tmp_path / "log.csv", "began", unit="minutes")
+    names = run_cells(
+        "project_template.ipynb", lambda s: s.startswith(("import", "UNIT", "def gaps"))
+    )
+    assert names["gaps_within_days"](log, "began").tolist() == [10, 460, 10, 460]
+
+
+@pytest.mark.slow
+def test_the_template_starts_from_an_export():
+    change = [("EXPORT = None", 'EXPORT = "../data/gear_shop_log.csv"')]
+    with pytest.warns(UserWarning, match="reading the log"):
+        names = run_cells(
+            "project_template.ipynb", lambda s: s.startswith(("import", "UNIT", "EXPORT")), change
+        )
+    assert names["fitted"].stations.servers["lathe"] == 2
+    assert names["verdict"].worst == "grinder"  # the trolley, which a delay cannot stand in for
