@@ -14,7 +14,6 @@ import numpy as np
 import simlib as sl
 from simlib.cases import buzacott
 from simlib.queueing.approximations import approximate
-from simlib.queueing.cautions import caution
 
 BATCHES = 20
 SIZES, CLOCKS = (2, 3, 5, 10, 20), ("working", "calendar")  # of the transfer lines
@@ -24,8 +23,7 @@ LINE_SCVS = {
     "scv 2": [[2]],
     "scvs 1, 0, 0 in rotation": [[1, 0, 0]],
 }
-# An approximate value, the simulated one and, for a Solution, whether it came with a caution.
-Pair = tuple[float, float] | tuple[float, float, bool]
+Pair = tuple[float, float]  # an approximate value, and the simulated one
 
 seeds = itertools.count(1)
 standard_errors: list[float] = []  # of each run's flow time if open, else of its throughput
@@ -49,12 +47,9 @@ def horizon(load: float, scv: float) -> float:
 
 
 def row(approximation: str, measure: str, grid: str, pairs: list[Pair]) -> str:
-    errors = [100 * (theory / truth - 1) for theory, truth, *_ in pairs]
+    errors = [100 * (theory / truth - 1) for theory, truth in pairs]
     mean = statistics.mean(map(abs, errors))
-    cells = [approximation, measure, grid, len(errors), f"{mean:.1f}", spread(errors), "", ""]
-    if len(pairs[0]) == 3:
-        silent = [error for error, pair in zip(errors, pairs) if not pair[2]]
-        cells[-2:] = len(errors) - len(silent), spread(silent) if silent else ""
+    cells = [approximation, measure, grid, len(errors), f"{mean:.1f}", spread(errors)]
     return f"| {' | '.join(map(str, cells))} |"
 
 
@@ -64,7 +59,7 @@ def spread(errors: list[float]) -> str:
 
 
 def pair(theory: sl.Solution, run: sl.Run, measure: str) -> Pair:
-    return getattr(theory, measure), getattr(run, measure), caution(theory) is not None
+    return getattr(theory, measure), getattr(run, measure)
 
 
 def flow_times(network: sl.Network, until: float) -> Pair:
@@ -374,8 +369,8 @@ def shops() -> Iterator[str]:
 
 
 def main() -> None:
-    errors = "Mean error (%) | Range (%) | Cautioned | Range of the rest (%)"
-    print(f"| Approximation | Measure | Grid | Cases | {errors} |\n|---|---|---{'|--:' * 5}|")
+    errors = "Mean error (%) | Range (%)"
+    print(f"| Approximation | Measure | Grid | Cases | {errors} |\n|---|---|---{'|--:' * 3}|")
     unlimited = single_queues, open_networks, job_types, two_tasks
     for group in (*unlimited, stopped_queues, flow_lines, closed_networks, transfer_lines, shops):
         for line in group():

@@ -1,101 +1,103 @@
-"""Say when a solution lies where its method was measured to be weak (see docs/accuracy.md)."""
+"""An approximate solution is cautioned, unless it lies where its method has earned silence.
 
+The regions were drawn on random factories, and `benchmarks/cautions.py` tries them on others. See
+docs/accuracy.md for both, and for where `RECORDS` comes from.
+"""
+
+import math
 from collections.abc import Iterator
-from itertools import combinations
 
-import numpy as np
-
-from simlib.network.plan import Plan
 from simlib.network.results import Solution
+from simlib.queueing.traits import WORDS, traits
 
+Region = dict[str, tuple[float, float]]  # the least and the most that each trait may be
 
-def caution(solution: Solution) -> str | None:
-    """Return one sentence if an approximate solution lies in a known weak spot, or else None."""
-    spots = WEAK_SPOTS.get(solution.method.partition(",")[0])
-    if solution.exact or spots is None:
-        return None
-    spot = next(spots(solution.network.plan), None)
-    return spot and f"Caution: {spot}. Check it with sl.compare."
-
-
-def _open(plan: Plan) -> Iterator[str]:
-    if len(plan.stations) > 1 and _has_fixed_routes(plan) and _scvs(plan).mean() < 0.1:
-        yield "for steady times on fixed routes, this method's flow time can be 50% too high"
-    if any(feed.arrivals.gaps.scv > 2.5 for feed in plan.feeds):
-        yield "how long bursty arrivals wait depends on more than their two moments"
-    if sum(feed.arrivals.gaps.scv < 0.1 for feed in plan.feeds) > 1:
-        yield "where regular streams meet, this method's flow time can be off by a quarter"
-
-
-def _open_by_steps(plan: Plan) -> Iterator[str]:
-    if len({(step.job_class, step.station) for step in plan.steps}) < len(plan.steps):
-        yield "where routes return to a station, this method's flow time can be off by a third"
-    yield from _open(plan)
-
-
-def _closed(plan: Plan) -> Iterator[str]:
-    if _has_fixed_routes(plan) and _unlike_classes_share_a_route(plan):
-        yield "quick jobs cannot overtake slow ones here, so this method can be off by half or more"
-    if _scvs(plan).max() > 2.5:
-        yield "with very erratic times, this method's throughput can be off by a sixth"
-
-
-def _extended_mva(plan: Plan) -> Iterator[str]:
-    yield from _closed(plan)
-    if _has_fixed_routes(plan) and _scvs(plan).mean() < 0.4:
-        yield "for steady times on a fixed route, this method's throughput can be 30% too low"
-
-
-def _closed_by_steps(plan: Plan) -> Iterator[str]:
-    yield from _closed(plan)
-    setups = [station.setup for station in plan.stations.values() if station.setup]
-    if len(plan.classes) > 1 and any(setup.when == "change" for setup in setups):
-        yield "this method counts setups as if classes came at random, but a loop keeps their order"
-
-
-def _line(plan: Plan) -> Iterator[str]:
-    buffers = [each.buffer for name, each in plan.stations.items() if name not in plan.supplies]
-    if len(buffers) > 1 and 0 in buffers:
-        yield "where a line has no buffer, this method's throughput can be off by a fifth"
-    if len(buffers) > 1 and np.ptp(_scvs(plan)) > 0.9:
-        yield "with very unlike stages, this method's work in process can be off by a third"
-
-
-def _transfer_line(plan: Plan) -> Iterator[str]:
-    if _scvs(plan).any():
-        yield "this method is made for constant times; with random ones, throughput can be 10% off"
-    stops = [station.breakdowns for station in plan.stations.values() if station.breakdowns]
-    if sum(each.uptime.scv < 0.005 for each in stops) > 1:
-        yield "stops at fixed intervals may fall together, and then cost far less than this says"
-
-
-def _scvs(plan: Plan) -> np.ndarray:
-    """Of the services for which a job can wait."""
-    times = [step.service for step in plan.steps if not plan.stations[step.station].is_delay]
-    return np.array([time.scv for time in times if time.mean] or [1.0])
-
-
-def _has_fixed_routes(plan: Plan) -> bool:
-    return all(len(step.onward.targets) == 1 for step in plan.steps)
-
-
-def _unlike_classes_share_a_route(plan: Plan) -> bool:
-    """Whether two classes visit the same stations, and one brings half as much work again."""
-    routes = [[step for step in plan.steps if step.job_class == each] for each in plan.classes]
-    visits = [sorted(step.station for step in route) for route in routes]
-    work = [sum(step.service.mean for step in route) for route in routes]
-    return any(
-        visits[i] == visits[j] and max(work[i], work[j]) >= 1.5 * min(work[i], work[j])
-        for i, j in combinations(range(len(routes)), 2)
-    )
-
-
-WEAK_SPOTS = {
-    "GI/GI/1 decomposition": _open,
-    "decomposition by steps": _open_by_steps,
-    "extended MVA": _extended_mva,
-    "MVA by steps": _closed_by_steps,
-    "decomposition": _line,
-    "decomposition with effective scvs": _line,
-    "transfer-line decomposition": _transfer_line,
+# No method is trusted beyond these, unless its region says so.
+MEASURED: Region = {
+    "stations": (0, 12),
+    "classes": (1, 4),
+    "servers": (1, 8),
+    "unlike": (1, 4),
+    "availability": (0.8, 1),
+    "repair": (0, 30),
+    "repair_scv": (0, 2),
+    "uptime_scv": (0.5, 2),
+    "parts": (1, 1),
 }
+SHORT_QUEUES = {"waiting": (0, 0.5), "load": (0, 0.85), "arrival_scv": (0.2, 2), "scv": (0, 2)}
+HARDLY_QUEUES = SHORT_QUEUES | {"waiting": (0, 0.15), "scv": (0, 4)}
+SHORT_QUEUES |= {"fixed_scv": (0.05, 4)}
+NEAR_POISSON = {"arrival_scv": (0.5, 1.5), "scv": (0.2, 2), "load": (0, 0.9), "visits": (1, 1)}
+PLAIN_LOOP = {"setups": (0, 0), "visits": (1, 1), "availability": (0.85, 1)}
+ONE_CLASS = {"classes": (1, 1), "unlike": (1, 1.5)}
+LINES: list[Region] = [
+    {"buffer": (1, 10), "scv": (0.1, 1.2), "streams": (0, 0)},
+    {"buffer": (1, 10), "scv": (0.2, 1.2)},
+    {"buffer": (2, 10), "scv": (0.2, 1.5)},
+]
+
+SILENT: dict[str, list[Region]] = {
+    "GI/GI/1 decomposition": [NEAR_POISSON, SHORT_QUEUES | {"waiting": (0, 0.6)}, HARDLY_QUEUES],
+    "decomposition by steps": [
+        NEAR_POISSON | {"setups": (0, 0), "load": (0, 0.85), "repair": (0, 5), "unlike": (1, 2)},
+        SHORT_QUEUES | {"visits": (1, 2), "repair": (0, 15)},
+        SHORT_QUEUES | {"waiting": (0, 0.25), "scv": (0, 4), "unlike": (1, 8)},
+        HARDLY_QUEUES,
+    ],
+    "extended MVA": [PLAIN_LOOP | {"scv": (0.5, 1.5), "unlike": (1, 1.5)}],
+    "MVA by steps": [
+        PLAIN_LOOP | {"scv": (0.2, 1.5), "unlike": (1, 1.3), "classes": (1, 2)},
+        ONE_CLASS | {"scv": (0.1, 2), "visits": (1, 1)},
+        ONE_CLASS | {"scv": (0, 2), "waiting": (0.4, 1)},
+        {"scv": (0, 2), "waiting": (0.55, 1), "unlike": (1, 1.5), "setups": (0, 0)},
+    ],
+    "decomposition": LINES,
+    "decomposition with effective scvs": LINES,
+    "transfer-line decomposition": [{"scv": (0, 0), "buffer": (0, 20), "availability": (0.75, 1)}],
+    "assembly decomposition": [
+        {"buffer": (1, 20), "scv": (0.25, 1), "stations": (3, 15), "classes": (1, 15)}
+    ],
+}
+
+# How far off its cautioned answers were, in percent: one in ten by more than this, and the worst.
+RECORDS = {
+    "GI/GI/1 decomposition": (13, 64),
+    "decomposition by steps": (16, 138),
+    "extended MVA": (10, 42),
+    "MVA by steps": (6, 160),
+    "decomposition": (13, 37),
+    "decomposition with effective scvs": (10, 40),
+    "transfer-line decomposition": (11, 32),
+    "assembly decomposition": (10, 60),
+}
+
+
+def caution(solution: Solution, asked_for: str | None = None) -> str | None:
+    """Return None for a solution that is exact or has earned silence, and else say why not."""
+    if solution.exact:
+        return None
+    method, found = solution.method.partition(",")[0], traits(solution)
+    faults = [list(_outside(MEASURED | region, found)) for region in SILENT.get(method, [])]
+    if [] in faults:
+        return None
+    doubt = "the error of this method has not been measured"
+    if faults:
+        tenth, worst = RECORDS[method]
+        doubt = (
+            f"{min(faults, key=len)[0]}. In such cases, one answer in ten was off by over "
+            f"{tenth}% in throughput or flow time, and the worst by {worst}%"
+        )
+    until = float(f"{20_000 / (solution.throughput or 1):.0g}")
+    length, warmup = (f"{x:_.0f}" if x >= 1 else f"{x:g}" for x in (until, until / 10))
+    call = f"until={length}, warmup={warmup}" + (f', method="{asked_for}"' if asked_for else "")
+    return f"Caution: {doubt}. Check this one with sl.compare(network, {call})."
+
+
+def _outside(region: Region, found: dict[str, list[float]]) -> Iterator[str]:
+    for trait, (least, most) in region.items():
+        for value in found[trait]:
+            if not least - 1e-9 <= value <= most + 1e-9:
+                limit = f"{least:g}" if least == most else f"{least:g} to {most:g}"
+                shown = f"{value:.3g}" if math.isfinite(value) else "unbounded"
+                yield f"{WORDS[trait]} is {shown}, and this method is trusted only for {limit}"
+                break

@@ -67,7 +67,7 @@ def solve(network: Network, method: str | None = None) -> Solution:
     solution.network = network
     add_unvisited_stops(solution)
     if not solution.exact:
-        solution.notes += filter(None, [caution(solution)])
+        solution.notes += filter(None, [caution(solution, method)])
         if method is None and (formula_for(plain) or is_within_reach(plain, solution)):
             solution.notes.append(EXACT_IS_NEAR)
     return solution

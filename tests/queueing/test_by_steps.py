@@ -1,6 +1,7 @@
 """The approximations for transfer lines and for routes, against exact values and simulation."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -138,12 +139,24 @@ def in_series(times, gaps):
 @pytest.mark.parametrize(
     ("network", "words", "least_error"),
     [
-        (buzacott.separate_pallets(short=2, long=2, time_ratio=5, route="fixed"), "overtake", 0.4),
-        (buzacott.common_pallets(5, time_ratio=1, route="fixed"), "steady times", 0.2),
-        (sl.flow_line([sl.from_moments(1, 2)] * 10, 0), "no buffer", 0.1),
-        (in_series([D(1)] * 2, E(2)), "steady times", 0.1),
-        (in_series([D(1)], {"x": sl.Erlang(30, 2), "y": sl.Erlang(30, 3)}), "streams meet", 0.15),
-        (sl.flow_line([Station(D(1), breakdowns=sl.Breakdowns(D(50), D(10)))] * 4), "fixed", 0.2),
+        (
+            buzacott.separate_pallets(short=2, long=2, time_ratio=5, route="fixed"),
+            "ratio of two mean times",
+            0.4,
+        ),
+        (buzacott.common_pallets(5, time_ratio=1, route="fixed"), "service scv is 0,", 0.2),
+        (sl.flow_line([sl.from_moments(1, 2)] * 10, 0), "a buffer is 0", 0.1),
+        (in_series([D(1)] * 2, E(2)), "scv", 0.1),
+        (
+            in_series([D(1)], {"x": sl.Erlang(30, 2), "y": sl.Erlang(30, 3)}),
+            "an arrival scv is 0.0333",
+            0.15,
+        ),
+        (
+            sl.flow_line([Station(D(1), breakdowns=sl.Breakdowns(D(50), D(10)))] * 4),
+            "an uptime scv is 0",
+            0.2,
+        ),
     ],
 )
 def test_a_solution_in_a_weak_spot_says_so_and_is_indeed_off(network, words, least_error):
@@ -155,7 +168,6 @@ def test_a_solution_in_a_weak_spot_says_so_and_is_indeed_off(network, words, lea
 @pytest.mark.parametrize(
     "network",
     [
-        buzacott.common_pallets(),
         sl.flow_line([sl.Erlang(2, 1)] * 5, 3),
         sl.flow_line([failing()] * 5, 10),
         in_series([sl.Erlang(2, 1)] * 3, E(1.25)),
@@ -163,3 +175,25 @@ def test_a_solution_in_a_weak_spot_says_so_and_is_indeed_off(network, words, lea
 )
 def test_an_ordinary_approximation_comes_without_a_caution(network):
     assert not sl.solve(network).exact and caution(sl.solve(network)) is None
+
+
+def test_a_ring_of_unlike_classes_is_cautioned_with_a_little_rework_too():
+    names = [f"M{n}" for n in range(6)]
+    routing = {a: {b: 0.99, a: 0.01} for a, b in zip(names, names[1:] + names[:1])}
+    stations = dict.fromkeys(names, Station({"A": D(1), "B": D(5)}))
+    assert caution(sl.solve(Network(stations, routing, population={"A": 2, "B": 2})))
+
+
+def test_a_method_that_was_never_measured_is_cautioned():
+    solution = sl.solve(in_series([sl.Erlang(2, 1)] * 3, E(1.25)))
+    solution.method = "a new idea"
+    assert "has not been measured" in caution(solution)
+
+
+@pytest.mark.parametrize("method", [None, "decomposition with effective scvs"])
+def test_the_call_in_a_caution_checks_that_very_answer(method):
+    network = sl.flow_line([sl.from_moments(1, 0.3)] * 9, 0)
+    theory = sl.solve(network, method)
+    call = re.search(r"sl\.compare\(.*\)", theory.notes[0])[0]
+    table = eval(call, {"sl": sl, "network": network}).table
+    assert table.theory.iloc[0] == theory.throughput and table.half_width.iloc[0] < 0.005
