@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from chapter_driver import definitions
 from scipy import integrate
 
 import simlib as sl
@@ -131,3 +132,18 @@ def test_without_buffers_long_repairs_cost_about_as_much_as_short_ones():
         return sl.simulate(line, 20_000 * repair, seed=repair).throughput
 
     assert output(50) == pytest.approx(output(5), abs=0.03)
+
+
+def test_what_calms_the_bullwhip():
+    orders_of = definitions(10, "orders_of").orders_of
+    sales = np.random.default_rng(7).normal(100, 10, 200_000)
+
+    def third_firm(lead_time=2, window=5, shared=False):
+        orders = sales
+        for _ in range(3):
+            orders = orders_of(orders, sales if shared else orders, lead_time, window)
+        return orders.var() / sales.var()
+
+    assert third_firm() == pytest.approx(13.5, rel=0.03)
+    assert third_firm(shared=True) == pytest.approx(1 + 2 * 6 / 5 + 2 * (6 / 5) ** 2, rel=0.02)
+    assert third_firm(window=20) < third_firm(lead_time=1) < third_firm(shared=True)

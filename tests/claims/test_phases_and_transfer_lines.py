@@ -82,3 +82,47 @@ def test_the_fluid_answer_for_the_filler_is_the_true_one(lines):
     line = sl.flow_line([filler, lines.machine(600, 30)], 60)
     runs = sl.confidence_interval(lines.simulated(line, minutes=500_000), level=0.999)
     assert 60 * sl.solve(line).throughput in runs
+
+
+def one_fitter(sim, log, preempt, places=100):
+    """The line on the event engine. The fitter may leave the bore for any other machine."""
+    fitter, made = sl.Resource(sim), sl.Tally()
+    parts = [sl.Stock(sim, level=10**9), *(sl.Stock(sim) for _ in range(3))]
+    room = [sl.Stock(sim, level=places) for _ in range(3)]
+
+    def machine(i, name, rng):
+        uptime, repair = log[name]
+        life = rng.exponential(uptime)
+        while True:
+            yield parts[i].get(1)
+            if i > 0:
+                room[i - 1].put(1)
+            life -= 1
+            while life < 0:
+                priority = int(preempt and name == "bore")
+                yield from fitter.use(rng.exponential(repair), priority, preempt)
+                life += rng.exponential(uptime)
+            yield 1
+            if i < 3:
+                yield room[i].get(1)
+                parts[i + 1].put(1)
+            else:
+                made.record(1)
+
+    for i, name in enumerate(log):
+        sim.process(machine(i, name, sim.stream(name)))
+    return made
+
+
+@pytest.mark.slow
+def test_a_fitter_who_leaves_the_bore_wins_about_half_of_a_second_one(lines):
+    def heads_an_hour(seed, preempt):
+        sim = sl.Simulation(seed=seed)
+        made = one_fitter(sim, lines.log, preempt)
+        sim.run(until=30_000)
+        return made.count / 500
+
+    now, by_rule = (np.array([heads_an_hour(n, each) for n in range(8)]) for each in (False, True))
+    assert 50.9 in sl.confidence_interval(now, level=0.999)
+    assert 52.7 - 50.9 in sl.confidence_interval(by_rule - now, level=0.99)
+    assert sl.confidence_interval(by_rule - now).low > 0.4 * (53.8 - 50.9)
