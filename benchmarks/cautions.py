@@ -51,9 +51,8 @@ def main(factories: int = 3000, first: int = 20_000) -> None:
     table = table[table.chosen]
     print(f"\n{len(table)} of {factories} factories were answered.")
     for kind, quiet in {"caution": ~table.cautioned, "note at all": ~table.noted}.items():
-        print(
-            f"{quiet.mean():.1%} have no {kind}, and {table.good[quiet].mean():.1%} of those are good."
-        )
+        good = table.good[quiet].mean()
+        print(f"{quiet.mean():.1%} have no {kind}, and {good:.1%} of those are good.")
 
 
 if __name__ == "__main__":
