@@ -61,7 +61,7 @@ def shares(answers, key, paper):
 
 def test_the_sets_cover_every_chapter():
     chapters = {problem.chapter for name in FILES for problem in loaded(name).problems}
-    assert chapters == set(range(22))
+    assert chapters == set(range(27))
 
 
 @each_set
