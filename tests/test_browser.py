@@ -17,6 +17,8 @@ from lab_driver import (
     use_the_player,
 )
 
+from simlib.game import Game
+
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -121,3 +123,29 @@ def test_the_animation_plays_in_a_notebook(server, page):
     notebook = run_chapter(page, server, "04_the_event_engine.ipynb")
     use_the_player(page, notebook.locator("[data-film]").first)
     assert errors(notebook) == []
+
+
+def test_a_game_refuses_nonsense_and_survives_a_restart(tmp_path):
+    folder, name = tmp_path / "mine", "26_run_a_factory.ipynb"
+
+    def controls(page, server):
+        notebook = open_chapter(page, server, name)
+        for text in ("from simlib.game import", "game.controls()"):
+            run_cell(page, notebook.locator(".jp-CodeCell", has_text=text).first)
+        return notebook.locator(".widget-vbox", has_text="Machines to own").first
+
+    with browser_page() as page:
+        with serve(folder, tmp_path / "monday") as server:
+            panel = controls(page, server)
+            for machines, words in [("9", "you have only 50,000"), ("0", "needs a machine")]:
+                panel.get_by_label("saw").fill(machines)
+                panel.get_by_role("button", name="Play week 7").click()
+                panel.get_by_text(words).wait_for()
+            panel.get_by_label("saw").fill(str(Game(2026).machines["saw"] + 1))
+            panel.get_by_label("promise").fill("40")
+            panel.get_by_role("button", name="Play week 7").click()
+            panel.get_by_role("button", name="Play week 8").wait_for()
+        with serve(folder, tmp_path / "tuesday") as server:
+            panel = controls(page, server)
+            panel.get_by_role("button", name="Play week 8").wait_for()
+            assert panel.get_by_label("promise").input_value() == "40"

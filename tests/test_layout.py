@@ -10,11 +10,12 @@ from pathlib import Path
 import yaml
 
 ROOT = Path(__file__).parent.parent
-GROUND = {"errors", "times", "progress", "unsettled"}
+GROUND = {"errors", "files", "times", "progress", "unsettled"}
 CORE = ["randomness", "engine", "stats", "queueing.closed.mva"]
 # Each part may use the ground, and the parts that stand beside it here.
 MAY_USE = {
     "errors": "",
+    "files": "",
     "times": "",
     "progress": "",
     "unsettled": "",
@@ -34,6 +35,7 @@ MAY_USE = {
     "logs": "randomness stats reading network record simulator",
     "drawing": "randomness stats network record simulator",
     "classroom": "stats network drawing",
+    "game": "randomness engine network record simulator drawing",
     "homework": "",
     "cli": "reading homework drawing classroom",
     "__main__": "cli",

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simlib.cli import handout
-from simlib.cli.files import write_whole
 from simlib.cli.versions import UNREADABLE, fingerprint, fingerprint_of, first_release
+from simlib.files import write_whole
 
 RECORD = ".simlib-delivered.json"
 

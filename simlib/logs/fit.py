@@ -157,9 +157,10 @@ class _Fitter:
                 numbered = f"{job_class} route {number}".removeprefix("job ")
                 names[job_class, path] = numbered if several[job_class] > 1 else job_class
             classes[:] = [names[kind] for kind in zip(classes, self.paths)]
-        self.classes = classes
+        self.classes, count = classes, self.paths.nunique()
+        kinds_of_route = f"{count:,} kinds" if count > 1 else "one kind"
         self.notes.append(
-            f"{len(classes):,} jobs took {self.paths.nunique():,} different routes; "
+            f"the routes of {len(classes):,} jobs are of {kinds_of_route}; "
             + ("each is a list of steps" if routes else "the next station is drawn by chance")
             + f" (to overrule: routes={not routes})"
         )

@@ -1,4 +1,4 @@
-"""What chapter 22 says, on other seeds than its own."""
+"""What chapters 22 and 26 say, on other seeds than their own."""
 
 from functools import partial
 
@@ -7,6 +7,7 @@ import pytest
 from chapter_driver import definitions
 
 import simlib as sl
+from simlib.game import Game, modeller
 
 pytestmark = pytest.mark.slow
 TIMES = {"milling": sl.Erlang(4, mean=7), "drilling": sl.Erlang(4, mean=6)}
@@ -38,3 +39,8 @@ def test_the_errors_of_a_reorder_rule_each_cost_a_quarter():
     assert cost(3, 5) == pytest.approx(107.924, abs=0.001)
     for rule in [(1, 5), (5, 5), (3, 10)]:
         assert cost(*rule) / cost(3, 5) == pytest.approx(1.25, abs=0.03)
+
+
+def test_chapter_26_builds_the_very_player_that_the_game_shows():
+    built = definitions(26, "lot_times", "forecast", "material", "earnings", "modeller").modeller
+    assert Game(9).play(built).decisions == Game(9).play(modeller).decisions

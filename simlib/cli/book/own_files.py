@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from simlib.cli.files import write_whole
+from simlib.files import write_whole
 
 MANIFEST = ".simlib-book.json"  # the digests of each file that a build wrote
 

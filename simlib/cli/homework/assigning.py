@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from simlib.cli.files import write_whole
 from simlib.cli.handout import workbook_home
 from simlib.cli.homework import earlier, marking
 from simlib.cli.homework.course import Course, as_json, save
@@ -18,6 +17,7 @@ from simlib.cli.homework.notebooks import cells_of, code_in, notebook, statement
 from simlib.cli.homework.sets import Drawn, Key, ProblemSet, key_of, set_files
 from simlib.cli.homework.wording import title_and_text
 from simlib.errors import ModelError, listed
+from simlib.files import write_whole
 from simlib.homework import as_marked
 from simlib.progress import tracked
 

@@ -2,11 +2,11 @@
 
 import math
 
-from simlib.cli.files import write_whole
 from simlib.cli.homework import earlier
 from simlib.cli.homework.course import Course, read
 from simlib.cli.homework.roster import read_table
 from simlib.errors import ModelError, suggestion
+from simlib.files import write_whole
 
 COLUMNS = ["id", "set", "part", "points", "comment"]
 Corrections = dict[tuple[str, str, str], tuple[float | None, str]]  # by set, student and part

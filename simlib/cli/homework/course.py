@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from simlib.cli.files import write_whole
 from simlib.cli.homework.roster import IDENTIFIERS, Student
 from simlib.cli.homework.sets import Key, ProblemSet
 from simlib.errors import ModelError
+from simlib.files import write_whole
 
 RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")  # no file's name, on Windows
 

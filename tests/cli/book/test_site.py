@@ -13,7 +13,8 @@ import yaml
 from PIL import Image
 from small_workbook import ROOT, book, code, install, markdown, png, sliders, text
 
-from simlib.cli import files, launcher
+from simlib import files
+from simlib.cli import launcher
 from simlib.cli.book import own_files, pictures, site
 
 pytestmark = pytest.mark.slow
