@@ -1,6 +1,7 @@
 """Read a table of start and end times from a file."""
 
 import os
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -92,7 +93,7 @@ def read_log(
         require_forward(log[timed], times[timed])
         one = 1 if times.dtypes.iloc[0].kind == "f" else pd.Timedelta(seconds=SECONDS_IN[str(unit)])
         if job is not None:
-            labels = {role: log[named[role]].map(as_text) for role in named if role in LABELS}
+            labels = {role: _labels(log[named[role]]) for role in named if role in LABELS}
             return _visits(times, labels, one, unit)
     for name in log.columns.difference(timed):
         log[name] = typed(log[name], decimal, delimiter)
@@ -104,6 +105,11 @@ def read_log(
 
 
 LABELS = ("job", "station", "job_class")
+
+
+def _labels(cells: Any) -> Any:
+    """As text, with one spelling for an accent, which systems store in two ways."""
+    return cells.map({x: unicodedata.normalize("NFC", as_text(x)) for x in cells.unique()})
 
 
 def _roles(start: Any, end: Any, **further: Any) -> dict[str, Any]:

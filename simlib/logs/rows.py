@@ -1,5 +1,6 @@
 """From the rows of an export to visits: what only marks, what is missing, what belongs together."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def visits_of(rows: Any) -> pd.DataFrame:
     names = listed(opening + closing)
     rows = without(rows.station.isin(opening + closing), f"of {names}, which only mark a job")
     rows = without(rows.station == "", "that name no station")
+    notes += _near_namesakes(rows.station.unique())
     rows = _paired(rows, notes)
     rows = without(rows.started.isna() & rows.finished.notna(), "with an end but no start")
     begun = rows.moment.groupby(rows.job, observed=True).transform("max")
@@ -63,6 +65,15 @@ def overlaps(visits: Any) -> list[str]:
         "so do job numbers that are used twice"
         for job, station in zip(early.job[:1], early.station[:1])
     ]
+
+
+def _near_namesakes(stations: Any) -> list[str]:
+    """One machine under two spellings would pass for two half-idle ones."""
+    spellings: dict[str, list[str]] = {}
+    for name in stations:
+        spellings.setdefault(re.sub(r"[\s._-]", "", name.casefold()), []).append(name)
+    alike = (names for names in spellings.values() if len(names) > 1)
+    return [f"{listed(names)} were taken for different stations" for names in alike]
 
 
 def _jobs(rows: Any) -> Any:

@@ -181,3 +181,9 @@ def test_merging_keeps_the_time_that_each_job_was_in_work(read, spells):
     hours = {(job, station, at + n) for job, station, at, long in spells for n in range(long)}
     assert (log.finished - log.started - log.get("paused", 0)).sum() == len(hours)
     assert (np.diff(log[TIMES], axis=1) >= 0).all()
+
+
+def test_two_spellings_of_a_station_are_joined_or_named(read):
+    assert read("1;Fr\u00e4se;0;2", "2;Fra\u0308se;2;3").station.nunique() == 1
+    with pytest.warns(UserWarning, match="'Mill 1' and 'mill-1' were taken for different"):
+        read("1;Mill 1;0;2", "2;mill-1;2;3", "3;mill 2;2;3")
