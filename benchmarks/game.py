@@ -20,17 +20,17 @@ from simlib.game.players import PLAYERS
 
 # Each choice of a plan, with the values to try. The first is where the search starts.
 CHOICES = {
-    "lot": (30, 15, 20, 60),
-    "rule": ("earliest due", "first come", "shortest", "nearest to done"),
+    "lot": (60, 15, 20, 30),
+    "rule": ("shortest", "first come", "earliest due", "nearest to done"),
     "early promise": (36, 16, 24, 48, 72),
-    "peak promise": (48, 24, 36, 72, 120),
-    "late promise": (24, 12, 16, 36, 48, 96),
-    "reorder point": (90, 50, 70, 110),
+    "peak promise": (24, 16, 36, 48, 72),
+    "late promise": (16, 12, 24, 36, 48),
+    "reorder point": (70, 50, 90, 110),
     "quantity": (50, 25, 80),
-    "machines at each": (2, 1, 3, 4),  # it buys up to these, the first that cash allows
+    "machines at each": (4, 1, 2, 3),  # it buys up to these, the first that cash allows
     "order of buying": ("fewest first", "returned to first"),
-    "buy from": (6, 8, 10),
-    "buy until": (17, 11, 14),
+    "buy from": (8, 6, 10),
+    "buy until": (11, 14, 17),
     "sell from": (26, 22, 24),
     "stop material": (24, 23, 25),
 }

@@ -77,7 +77,7 @@ def exercise_24_5(old_and_new):
 
 def waiting_job(work, remaining, due):
     machine = SimpleNamespace(queue=[])
-    facts = {"work": work, "remaining": remaining, "total": remaining, "due": due, "entered": 0}
+    facts = {"work": work, "remaining": remaining, "total": 2 * remaining, "due": due, "entered": 0}
     return SimpleNamespace(**facts, machine=machine, ahead=None, changes=lambda: False)
 
 

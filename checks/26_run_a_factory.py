@@ -72,6 +72,15 @@ def exercise_26_5(steady_hand):
     def plays_alike(policy):
         return all(Game(n).play(policy).cash == Game(n).play(as_told).cash for n in (1, 3, 6))
 
+    def stops_in_time(policy):
+        """With a long queue, and money to spare, it buys after 19 weeks and not after 20."""
+        game, buys = Game(1), {}
+        while game.week <= 20:
+            with mock.patch.object(Game, "cash", 10**6):
+                buys[game.week] = any(policy(game).get("buy", {}).values())
+            game.play_week()
+        return buys[19] and not buys[20]
+
     def first_week(policy):
         game = Game(1)
         game.play_week(**policy(game))
@@ -82,6 +91,7 @@ def exercise_26_5(steady_hand):
         requires={
             "It must make lots of 30, and promise 48 hours.": lambda p: first_week(p) == (30, 48),
             "It does not buy when and where the words say.": plays_alike,
+            "It must buy when 19 weeks are over, and no longer when 20 are.": stops_in_time,
         },
         hint="Look at `game.weeks.iloc[-1]`, `game.cash` and `game.week`.",
     )

@@ -1,12 +1,12 @@
 """One game: what the player sees, what she may decide, and how it is saved."""
 
 import json
+import numbers
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from simlib.errors import ModelError, listed, shown, suggestion, whole
@@ -54,6 +54,8 @@ class Game:
         self.seed, self.file = whole("seed", seed), None
         self._restart([])
         if file is not None:
+            if not isinstance(file, str | os.PathLike):
+                raise ModelError(f"file must be a name such as 'game.json', not {shown(file)}")
             path = Path(file).absolute()
             self._restart(_saved_decisions(path, self.seed), path)
             self.file = path
@@ -220,7 +222,7 @@ class Game:
             cure = suggestion(name, ["buy", "sell", *self.settings])
             raise ModelError(f"{shown(name)} is not yours to decide; {cure}")
         choices: Any = terms.LOTS if name == "lot" else terms.RULES
-        if np.ndim(value) or value not in choices:
+        if not isinstance(value, str | numbers.Real) or value not in choices:
             raise ModelError(f"{name} must be one of {listed(choices)}, not {shown(value)}")
         return choices[choices.index(value)]
 
@@ -245,7 +247,7 @@ class Game:
 
 
 def _saved_decisions(path: Path, seed: int) -> list[Any]:
-    if not path.exists():
+    if not os.path.exists(path):
         return []
     try:
         saved = json.loads(path.read_bytes())

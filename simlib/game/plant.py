@@ -19,7 +19,7 @@ Story = Generator[Any, Any, None]
 RANKS = {
     "first come": lambda lot: 0,
     "earliest due": lambda lot: lot.due,
-    "shortest": lambda lot: lot.planned,
+    "shortest": lambda lot: lot.work,
     "nearest to done": lambda lot: -lot.step,
 }
 
@@ -82,30 +82,27 @@ class Plant:
         yield self.shelf.get(1)
         self.on_hand.add(-1)
         entry["released"], size = sim.now, self.settings["lot"]
+        work = [step.setup + size * step.unit * pace for step, pace in zip(self.steps, paces)]
         lots = []
-        for number in range(ORDER // size):  # any failures strike the first lot
-            work = [
-                step.setup + size * step.unit * pace + repair * (number == 0)
-                for step, pace, repair in zip(self.steps, paces, repairs)
-            ]
+        for number in range(ORDER // size):
+            stops = repairs if number == 0 else [0] * len(work)  # failures strike the first lot
             label = {"job": f"{entry['order']}-{number + 1}", "job_class": f"lot of {size}"}
-            story = partial(self._lot, size, work, order.entered + promise, label)
-            lots.append(sim.job(story))
+            lots.append(sim.job(partial(self._lot, work, stops, order.entered + promise, label)))
         for lot in lots:
             yield lot
         entry.update(done=sim.now, paid=float(terms.revenue(promise, sim.now - order.entered)))
         self.cash += entry["paid"]
 
-    def _lot(self, size: int, work: list[float], due: float, label: Any, lot: Any) -> Story:
+    def _lot(self, work: list[float], stops: Any, due: float, label: Any, lot: Any) -> Story:
         lot.due = due
         for lot.step, name in enumerate(self.route):
-            lot.planned = size * self.steps[lot.step].unit
+            lot.work = work[lot.step]
             visit = label | {"station": name, "arrived": self.sim.now}
             self.visits.append(visit)
             with self.stations[name].request() as turn:
                 yield turn
                 visit["started"] = self.sim.now
-                yield work[lot.step]
+                yield lot.work + stops[lot.step]
             visit["finished"] = visit["left"] = self.sim.now
 
     def reorder(self) -> None:
