@@ -16,6 +16,11 @@ matplotlib.use("agg")  # no test opens a window
 os.environ["TQDM_DISABLE"] = "1"  # on a slow machine, a progress bar would be a changed output
 
 
+# The tests that need a browser, a kernel, an installation or a chapter.
+ALL_SLOW = (
+    *(f"tests/test_{name}.py" for name in ("browser", "compiling", "installed", "kernel")),
+    *("tests/claims/", "tests/cli/book/", "tests/released/test_old_"),
+)
 TRIALS = """
 __import__("sys").path.append({tests!r})
 __import__("chapter_trials").try_chapter({chapter!r}, globals())
@@ -39,6 +44,12 @@ def pytest_make_collect_report(collector):
             report.result.append(trials)
         collector.add_marker(pytest.mark.slow)
     return report
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(ALL_SLOW):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(autouse=True)

@@ -101,15 +101,19 @@ def test_a_saved_chapter_reopens_with_its_pictures_after_a_restart(tmp_path):
 
     with browser_page() as page:
         with serve(folder, tmp_path / "monday") as server:
+            delivered = saved.read_text(encoding="utf-8")
             notebook = run_chapter(page, server, name)
             notebook.get_by_role("button", name="10% more parts").click()
             notebook.locator(".widget-readout", has_text="66").wait_for()
-            with page.expect_response(is_saving) as saving:
+            with page.expect_response(is_saving):
                 choose(page, "File", "Save Notebook")
-            as_sent = json.dumps(saving.value.request.post_data_json["content"])
-        assert WIDGET_VIEW in as_sent and WIDGET_VIEW not in saved.read_text(encoding="utf-8")
+        text = saved.read_text(encoding="utf-8")
+        assert text != delivered and WIDGET_VIEW not in text
         reopen(page, "tuesday")
-        saved.write_text(as_sent)  # as a plain JupyterLab saves it
+        content = json.loads(text)  # and now as a plain JupyterLab saves it
+        sliders = next(cell for cell in content["cells"] if "sl.explore(" in str(cell["source"]))
+        sliders["outputs"][0]["data"][WIDGET_VIEW] = {"model_id": "gone", "version_major": 2}
+        saved.write_text(json.dumps(content))
         reopen(page, "wednesday")
 
 
@@ -131,7 +135,8 @@ def test_a_game_refuses_nonsense_and_survives_a_restart(tmp_path):
     def controls(page, server):
         notebook = open_chapter(page, server, name)
         for text in ("from simlib.game import", "game.controls()"):
-            run_cell(page, notebook.locator(".jp-CodeCell", has_text=text).first)
+            cell = notebook.locator(".jp-CodeCell", has_text=text).first
+            cell.locator(".cm-content").press("Control+Enter")
         return notebook.locator(".widget-vbox", has_text="Machines to own").first
 
     with browser_page() as page:

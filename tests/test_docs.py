@@ -16,6 +16,7 @@ def text(path):
     return path.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", TABLES)
 def test_the_published_numbers_are_up_to_date(table):
     assert f"\n\n{as_markdown(table)}\n" in text(ROOT / "docs" / "published-numbers.md")

@@ -35,7 +35,7 @@ def run(*command, **options):
 @pytest.fixture
 def source(tmp_path):
     folder = tmp_path / "source"
-    for name in ("simlib", "notebooks", "data", "docs"):
+    for name in ("simlib", "notebooks", "checks", "data", "docs"):
         shutil.copytree(
             ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", ".*")
         )

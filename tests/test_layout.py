@@ -7,6 +7,7 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
 
 ROOT = Path(__file__).parent.parent
@@ -112,6 +113,7 @@ def test_the_core_can_be_read_alone():
     assert {part(name) for name in outside} <= GROUND and "simlib.queueing.closed.mva" in core
 
 
+@pytest.mark.slow
 def test_no_folder_uses_the_private_names_of_another():
     folders = {name: MODULES[name].parent for name in TREES}
     found = {

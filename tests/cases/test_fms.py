@@ -36,6 +36,7 @@ def test_the_second_table(row):
     assert round(run.interval.mean, 4) == row.manufacturing_time
 
 
+@pytest.mark.slow
 def test_four_of_the_hundred_intervals_miss():
     exact = INTERVALS.mva[10]
     assert sum(exact not in fms.report_run(seed=seed).interval for seed in fms.report_seeds()) == 4
@@ -52,6 +53,7 @@ def test_the_exact_limits_and_the_simulator_agree(grinding, expected):
     assert_mean_is([run.stations.time_in_queue["M1"] for run in runs], expected[1])
 
 
+@pytest.mark.slow
 def test_true_regeneration_points_give_honest_intervals():
     intervals = sl.replicate(lambda seed: fms.regenerative_run(4, seed), 200, seed=1)
     assert_covers(intervals, INTERVALS.mva[4], 0.95)

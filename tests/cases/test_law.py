@@ -20,6 +20,7 @@ def test_his_half_width_follows_from_his_variance():
     assert round(interval.half_width, 2) == PRINTED.half_width
 
 
+@pytest.mark.slow
 def test_his_experiment_covers_the_true_rate_nine_times_in_ten():
     experiments = law.hourly_output(replications=1000, seed=1).reshape(100, 10, 160)
     assert_covers([sl.replication_deletion(each, 24, 0.9) for each in experiments], 60, 0.9)

@@ -65,6 +65,7 @@ def test_cases_that_can_be_solved_by_hand():
     assert ring.throughput == pytest.approx(2 / (2 + 4 - 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interruptible", [False, True])
 @pytest.mark.parametrize("speeds", [(1.2, 0.8), (0.5, 1.5)])
 def test_the_event_engine_covers_the_exact_values(speeds, interruptible):

@@ -10,8 +10,6 @@ from pytest import approx
 
 import simlib as sl
 
-pytestmark = pytest.mark.slow
-
 
 def test_the_dice_game_and_its_two_cures():
     play, rng = definitions(23, "play").play, np.random.default_rng(5)

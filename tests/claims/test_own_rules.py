@@ -9,7 +9,6 @@ from chapter_driver import definitions
 import simlib as sl
 from simlib.game import Game, modeller
 
-pytestmark = pytest.mark.slow
 TIMES = {"milling": sl.Erlang(4, mean=7), "drilling": sl.Erlang(4, mean=6)}
 
 

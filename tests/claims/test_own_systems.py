@@ -45,7 +45,6 @@ def boards():
     )
 
 
-@pytest.mark.slow
 def test_with_short_queues_averaged_routes_get_the_mean_right_and_the_tail_wrong(boards):
     shop = boards["shop"]
     real = shop.replace(arrivals=shop.arrivals.replace(gaps=sl.Exponential(mean=30)))
@@ -58,7 +57,6 @@ def test_with_short_queues_averaged_routes_get_the_mean_right_and_the_tail_wrong
     assert averaged.quantile(0.05) < 0.85 * real.quantile(0.05)
 
 
-@pytest.mark.slow
 def test_the_oldest_board_first_puts_about_six_more_in_a_hundred_on_time(boards):
     def on_time(name, seed):
         return sl.simulate(boards["models"][name], 80_000, seed=seed, record=True).share_within(480)
@@ -96,7 +94,6 @@ def test_the_template_leaves_the_nights_out_of_the_gaps(tmp_path, dates):
     assert names["gaps_within_days"](log, "began").tolist() == [10, 460, 10, 460]
 
 
-@pytest.mark.slow
 def test_the_template_starts_from_an_export():
     change = [("EXPORT = None", 'EXPORT = "../data/gear_shop_log.csv"')]
     with pytest.warns(UserWarning, match="reading the log"):

@@ -114,7 +114,6 @@ def one_fitter(sim, log, preempt, places=100):
     return made
 
 
-@pytest.mark.slow
 def test_a_fitter_who_leaves_the_bore_wins_about_half_of_a_second_one(lines):
     def heads_an_hour(seed, preempt):
         sim = sl.Simulation(seed=seed)

@@ -52,6 +52,7 @@ def test_each_way_of_drawing_gives_a_picture_that_follows_the_slider(draw):
     assert pyplot.get_fignums() == []
 
 
+@pytest.mark.slow
 def test_show_gives_the_picture_in_a_notebook_and_works_as_ever_afterwards():
     sources = [
         "import matplotlib.pyplot as plt, simlib as sl\n"
@@ -65,6 +66,7 @@ def test_show_gives_the_picture_in_a_notebook_and_works_as_ever_afterwards():
     assert "image/png" in figure.data and left_open.text == "[]\n"
 
 
+@pytest.mark.slow
 def test_thirty_moves_leave_one_picture_and_nothing_else(capsys):
     seen = []
     explorer = sl.explore(lambda slope=0: seen.append(slope) or line(slope), slope=(0, 30))

@@ -25,6 +25,7 @@ def test_every_chapter_data_file_and_page_is_copied(tmp_path):
         assert delivered.read_bytes() == original.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--without-solutions"]])
 def test_edited_files_stay_and_missing_ones_return(tmp_path, flags):
     copy(tmp_path)
@@ -48,6 +49,7 @@ def test_a_handout_has_the_exercises_but_no_solutions(tmp_path):
         assert "<summary>Solution" not in text and '_answers"' not in text
 
 
+@pytest.mark.slow
 def test_a_handout_over_solved_chapters_warns(tmp_path, capsys):
     copy(tmp_path)
     copy(tmp_path, "--without-solutions")
@@ -61,6 +63,7 @@ def test_a_folder_that_cannot_be_made_is_reported(tmp_path, capsys):
     assert (tmp_path / "taken").read_text() == "a file"
 
 
+@pytest.mark.slow
 def test_a_name_that_the_pipe_cannot_spell_is_escaped(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(pipe := io.BytesIO(), encoding="cp1252"))
     assert copy(tmp_path / "Łukasz") == 0

@@ -67,6 +67,7 @@ def release(monkeypatch):
     return install
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_handout", [False, True])
 @pytest.mark.parametrize("version", RELEASES)
 def test_a_folder_of_each_release(tmp_path, version, is_handout):
@@ -218,6 +219,7 @@ def test_an_update_that_is_cut_off_loses_nothing(tmp_path, release, monkeypatch,
     assert contents(tmp_path) == latest | beside and not list(tmp_path.rglob("*-draft"))
 
 
+@pytest.mark.slow
 @settings(
     max_examples=25,
     derandomize=True,

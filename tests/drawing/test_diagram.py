@@ -239,6 +239,7 @@ def test_unprintable_and_endless_names_give_a_small_valid_picture(name):
     assert float(ElementTree.fromstring(diagram(shop).encode()).get("width")) < 450
 
 
+@pytest.mark.slow
 def test_the_text_is_the_same_in_another_process():
     script = (
         "import simlib as sl\n"

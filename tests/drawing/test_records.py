@@ -78,6 +78,7 @@ def test_the_bars_and_the_work_in_process_add_up_to_what_the_run_measured(factor
         assert drawn == pytest.approx(occupied.sum())
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 6), min_size=1, max_size=12))
 def test_each_scene_holds_the_visits_that_are_open(rows):

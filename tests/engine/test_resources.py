@@ -112,6 +112,7 @@ def test_a_process_may_release_one_server_after_giving_up_on_a_second():
     assert crew.utilization == 0.5
 
 
+@pytest.mark.slow
 def test_garbage_collection_frees_no_server():
     sim, log = sl.Simulation(), []
     machine = sl.Resource(sim)
@@ -130,6 +131,7 @@ def test_garbage_collection_frees_no_server():
     assert (log, machine.utilization) == ([], 1)
 
 
+@pytest.mark.slow
 def test_the_remains_of_an_earlier_run_do_not_touch_the_next():
     def holder():
         yield machine.request()

@@ -106,6 +106,7 @@ def test_periods_too_long_or_large_to_walk(arguments, period):
     assert sl.LCG(*arguments).period() == period
 
 
+@pytest.mark.slow
 def test_prime_factors_of_awkward_numbers():
     assert prime_factors(3215031751) == {151, 751, 28351}  # passes for prime with witnesses to 7
     assert prime_factors(43**2) == {43}

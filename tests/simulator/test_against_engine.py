@@ -178,6 +178,7 @@ def networks(draw, kind):
     return sl.Network(parts, routing, population=dict(zip(classes, counts)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["open", "closed", "saturated"])
 @settings(max_examples=50)
 @given(data=st.data(), seed=st.integers(0, 1000))

@@ -238,6 +238,7 @@ def crossing(sim, patience=None, watchdog=None):
     return story
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goes_on", [False, True])
 def test_a_deadlock_is_named_with_what_each_holds_and_wants(goes_on):
     def model(sim):

@@ -134,6 +134,7 @@ for network, until in (law.factory(), 900), (line, 500), (turns, 2e4):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "switch", ["os.environ['NUMBA_DISABLE_JIT'] = '1'", "sys.modules['numba'] = None"]
 )
@@ -168,6 +169,7 @@ for seed in range(40):
 """
 
 
+@pytest.mark.slow
 def test_the_loop_stays_inside_its_arrays():
     """Compiled code checks no index, so run it as Python, which does."""
     paths = os.pathsep.join(sys.path)
@@ -175,6 +177,7 @@ def test_the_loop_stays_inside_its_arrays():
     subprocess.run([sys.executable, "-c", STRICT_INDICES], env=variables, check=True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif("NUMBA_DISABLE_JIT" in os.environ, reason="nothing is compiled")
 def test_the_compiled_loop_is_cached():
     sl.simulate(fms.network(), until=10)

@@ -53,6 +53,7 @@ def test_the_distance_and_its_p_value_agree_with_scipy():
     assert ours.p_value == pytest.approx(theirs.pvalue, abs=0.1)  # over 4 standard errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "step"), [("exponential", 0), ("exponential", 1), ("weibull", 0), ("uniform", 0.1)]
 )
@@ -96,6 +97,7 @@ def test_any_times_give_a_ranking_or_a_model_error(times):
     assert table.p_value.between(0.25, 1).all() and table.delta_aic.iloc[0] == 0
 
 
+@pytest.mark.slow
 def test_independent_values_are_rejected_as_often_as_promised():
     rng, trials = np.random.default_rng(6), 800
     p_values = [sl.stats.independence_tests(rng.lognormal(size=60)).p_value for _ in range(trials)]

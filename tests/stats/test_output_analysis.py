@@ -83,6 +83,7 @@ def busy_cycles(seed):
                 total, jobs = 0.0, 0
 
 
+@pytest.mark.slow
 def test_the_ratio_interval_covers_the_mean_wait():
     samples = (zip(*itertools.islice(busy_cycles(seed), 4000)) for seed in range(200))
     assert_covers([sl.stats.ratio_interval(*sample, level=0.9) for sample in samples], 1, 0.9)

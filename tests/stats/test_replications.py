@@ -22,6 +22,7 @@ def height(seed):
     return np.random.default_rng(seed).normal(170, 10)
 
 
+@pytest.mark.slow
 def test_one_worker_and_four_give_the_same_distinct_values():
     alone, _ = zip(*sl.replicate(in_laws_factory(), 8, seed=1))
     shared, workers = zip(*sl.replicate(in_laws_factory(), 8, seed=1, jobs=4))
@@ -35,6 +36,7 @@ def test_neighbouring_seeds_share_no_replication():
     assert all(sl.ParkMiller(seed).seed == seed for seed in first)
 
 
+@pytest.mark.slow
 def test_a_function_without_a_file_works_under_spawn():
     script = """
 import multiprocessing
@@ -60,6 +62,7 @@ def sweep_and_selection(jobs):
     return runs.to_dict(), found.table.to_dict()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_numbers():
     from distributed import Client, LocalCluster
 

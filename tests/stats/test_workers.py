@@ -43,6 +43,7 @@ def threads():
         yield
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("caller", CALLERS)
 def test_two_workers_give_the_same_numbers(caller):
     assert CALLERS[caller](uniform, jobs=2) == CALLERS[caller](uniform)
@@ -111,6 +112,7 @@ def test_a_shared_generator_is_found_wherever_it_is_kept(threads):
             sl.replicate(experiment, 10, seed=1, jobs=2)
 
 
+@pytest.mark.slow
 def test_a_shared_generator_passes_where_it_does_no_harm():
     rng, frozen = random.Random(1), sl.TruncatedNormal(1, 1)
     assert len(set(sl.replicate(lambda seed: rng.random(), 10))) == 10

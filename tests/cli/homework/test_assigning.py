@@ -118,6 +118,7 @@ def test_ids_that_windows_reserves(term):
     assert term.grade() == 0 and term.marks() == {"con": 3, "Aux.li": 3}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writes", range(0, 17, 2))
 def test_a_run_that_is_cut_off_is_finished_by_the_next(term, monkeypatch, writes):
     term.write_set()

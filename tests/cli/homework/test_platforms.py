@@ -98,6 +98,7 @@ def test_brightspace(term):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("honest", [True, False])
 @pytest.mark.parametrize(
     "place",

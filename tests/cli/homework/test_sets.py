@@ -64,6 +64,7 @@ def test_the_sets_cover_every_chapter():
     assert chapters == set(range(27))
 
 
+@pytest.mark.slow
 @each_set
 def test_the_model_solution_earns_full_marks(name):
     for key, _, answers, paper in three_students(name):
@@ -90,6 +91,7 @@ def test_a_handout_holds_only_data_and_blanks(name):
         assert not re.search(r"[{}]|np\.|\d\.\d{6}|\de[-+]\d", text)
 
 
+@pytest.mark.slow
 @each_set
 def test_300_students_get_first_parts_that_cannot_be_copied(name):
     rng = np.random.default_rng(2)

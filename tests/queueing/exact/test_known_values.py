@@ -109,6 +109,7 @@ def test_the_extended_agv_system(grinding, tool_life, time, delay):
     assert solution.stations.time_in_queue["M1"] == approx(delay, abs=6e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "network",
     [
