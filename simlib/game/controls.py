@@ -12,7 +12,7 @@ from simlib.game import terms
 from simlib.game.charts import plot_reports
 from simlib.network.results import as_plain_html
 
-LOOK = {"style": {"description_width": "95px"}, "layout": {"width": "240px"}}
+LOOK = {"style": {"description_width": "110px"}, "layout": {"width": "240px"}}
 
 
 class Controls(ipywidgets.VBox):
@@ -84,7 +84,7 @@ class Controls(ipywidgets.VBox):
             self.picture.value = picture_of(plot_reports, "fig", {"game": game})
 
     def _reveal(self) -> None:
-        self._truth.value = self.game.reveal().round(3).to_html(border=0, col_space=70)
+        self._truth.value = self.game.reveal().round(3).to_html(border=0, col_space=70, justify="left")
 
     def _say(self, refusal: str) -> None:
         game, self.refusal, changes = self.game, refusal, self._changes().values()
