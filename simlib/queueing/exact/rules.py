@@ -356,6 +356,9 @@ class Instant(Move):
                 self.take(place, free[0])
             elif not (station.preempt and self.displace(place)):
                 return
+            if self.agenda and place.chooses_last:  # a time of 0 ends before the next choice
+                self.stirred.add(place.index)
+                return
 
     def take(self, place: Place, number: int) -> None:
         station, queue = place.station, self[place.queue]

@@ -11,7 +11,7 @@ import simlib as sl
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", [*range(36), 577])  # in the last, work of no time meets a rule
 def test_a_random_description_agrees_with_its_simulation(seed):
     theory = random_solution(seed)
     assert disagreements(theory, seed) == {}, theory.network
