@@ -84,7 +84,9 @@ class Controls(ipywidgets.VBox):
             self.picture.value = picture_of(plot_reports, "fig", {"game": game})
 
     def _reveal(self) -> None:
-        self._truth.value = self.game.reveal().round(3).to_html(border=0, col_space=70, justify="left")
+        self._truth.value = (
+            self.game.reveal().round(3).to_html(border=0, col_space=70, justify="left")
+        )
 
     def _say(self, refusal: str) -> None:
         game, self.refusal, changes = self.game, refusal, self._changes().values()

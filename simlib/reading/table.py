@@ -1,6 +1,7 @@
 """From a file and the arguments that both readers take, to numbered rows of cells."""
 
 import contextlib
+import gc
 import os
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -36,6 +37,8 @@ def opened(
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"path must be the name of a file, not {shown(path)}")
     skipped = {whole("each of skip_rows", row, least=1) for row in _several(skip_rows)}
+    collecting = gc.isenabled()
+    gc.disable()  # it would search a million fresh rows for garbage, again and again
     try:
         content = read_bytes(Path(path).expanduser())
         table: Iterable[Any]
@@ -48,6 +51,9 @@ def opened(
         yield (row for row in rows if row[0] not in skipped) if skipped else rows, delimiter
     except ModelError as error:
         raise ModelError(f"{Path(path).name}: {error}") from error.__cause__
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def missing_test(missing: Any) -> Callable[[Cell], bool] | None:
