@@ -129,6 +129,22 @@ def test_formulas_and_pictures_fit_a_phone_and_enlarge(page, disk):
         expect(page.locator(".enlarged")).to_have_count(0)
 
 
+def test_the_contents_show_this_page_wherever_they_were_left(page, address):
+    from playwright.sync_api import expect
+
+    size, here = page.viewport_size, page.locator(".bd-sidebar-primary").get_by_text("1. One")
+    page.set_viewport_size({"width": 1280, "height": 200})
+    try:
+        page.goto(f"{address}notebooks/03_three.html")
+        page.locator(".bd-sidebar-primary").evaluate("(contents) => contents.scrollTo(0, 9999)")
+        expect(here).not_to_be_in_viewport()
+        page.goto(f"{address}notebooks/01_one.html")
+        page.wait_for_timeout(500)  # the theme scrolls smoothly
+        expect(here).to_be_in_viewport()
+    finally:
+        page.set_viewport_size(size)
+
+
 def test_contents_search_copy_and_download(page, address):
     page.goto(f"{address}index.html")
     page.locator(".bd-header-article .primary-toggle").click()

@@ -88,6 +88,13 @@ addEventListener("DOMContentLoaded", () => {
   fitAll();
 });
 
+// The theme puts the contents back where they were on the last page, which may hide this one.
+addEventListener("load", () => {
+  const contents = document.querySelector(".bd-sidebar-primary");
+  const here = contents?.querySelector("a.current")?.getBoundingClientRect();
+  if (here && (here.top < 0 || here.bottom > innerHeight)) contents.scrollTop += here.top - innerHeight / 2;
+});
+
 let themeOnScreen; // paper is light
 addEventListener("beforeprint", () => {
   themeOnScreen = document.documentElement.dataset.theme;
