@@ -37,8 +37,6 @@ class Game:
 
     Attributes
     ----------
-    week : int
-        How many weeks are over.
     decisions : list of dict
         What was decided for each week so far. With the seed, that is the whole game.
 
@@ -51,17 +49,14 @@ class Game:
     """
 
     def __init__(self, seed: int, file: str | os.PathLike[str] | None = None) -> None:
-        self.seed, self.file = whole("seed", seed), None
-        self._restart([])
-        if file is not None:
-            if not isinstance(file, str | os.PathLike):
-                raise ModelError(f"file must be a name such as 'game.json', not {shown(file)}")
-            path = Path(file).absolute()
-            self._restart(_saved_decisions(path, self.seed), path)
-            self.file = path
+        self.seed = whole("seed", seed)
+        if not isinstance(file, str | os.PathLike | None):
+            raise ModelError(f"file must be a name such as 'game.json', not {shown(file)}")
+        self.file = None if file is None else Path(file).absolute()
+        self._restart([] if self.file is None else _saved_decisions(self.file, self.seed))
 
-    def _restart(self, decisions: list[Any], source: Path | None = None) -> None:
-        self._plant, self.week = Plant(self.seed), 0
+    def _restart(self, decisions: list[Any]) -> None:
+        self._plant = Plant(self.seed)
         self.decisions: list[dict[str, Any]] = []
         self._weeks: list[dict[str, float]] = []
         for week in range(HISTORY):  # the last manager tried two lot sizes
@@ -73,8 +68,13 @@ class Game:
             try:
                 self.decisions.append(self._checked(each))
             except ModelError as error:
-                raise ModelError(f"{source} is damaged in week {number}: {error}") from None
+                raise ModelError(f"{self.file} is damaged in week {number}: {error}") from None
             self._run(self.decisions[-1])
+
+    @property
+    def week(self) -> int:
+        """How many weeks are over."""
+        return len(self._weeks)
 
     @property
     def is_over(self) -> bool:
@@ -235,8 +235,7 @@ class Game:
         report = plant.run_week()
         for name, count in buy.items():
             plant.stations[name].servers += count
-        self.week += 1
-        if self.is_over:
+        if self.week + 1 == LAST_WEEK:  # the plant closes
             plant.cash += terms.RESALE * sum(self.machines.values())
         self._weeks.append({"cash": plant.cash} | report)
 
