@@ -13,7 +13,6 @@ def tags(cell):
     return cell["metadata"].get("tags", [])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("release", "name"), CHAPTERS)
 def test_every_cell_runs_and_each_check_accepts_its_solution(release, name, tmp_path):
     cells = [cell for cell in CHAPTERS[release, name] if cell["cell_type"] == "code"]

@@ -12,7 +12,6 @@ from small_workbook import book, code, install, markdown, png, sliders
 
 import simlib as sl
 
-pytestmark = pytest.mark.slow
 COLOURS = """
 import simlib as sl
 def draw(red=0, green=0, blue=0, unused=0):

@@ -17,7 +17,6 @@ from simlib import files
 from simlib.cli import launcher
 from simlib.cli.book import own_files, pictures, site
 
-pytestmark = pytest.mark.slow
 PLAYER = "<div id='film'></div><script>film.textContent = 1 < 2</script>"
 WIDGET = {"application/vnd.jupyter.widget-view+json": {"model_id": "1"}, "text/plain": "Game"}
 SOLUTION = "<details>\n<summary>Solution</summary>\n\nIt is *fortytwo*.\n\n</details>"

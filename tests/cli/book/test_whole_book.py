@@ -19,7 +19,6 @@ from test_installed import install, run
 from simlib.cli.book import pictures
 from simlib.cli.handout import tags
 
-pytestmark = pytest.mark.slow
 # All that shows must lie within the page, and none of it in a box that scrolls sideways.
 TOO_WIDE = """[...document.querySelectorAll(".bd-article *")].filter((each) =>
   !each.closest("svg *, mjx-assistive-mml") && each.checkVisibility() && (
